@@ -1,0 +1,36 @@
+"""The errors that railnet raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class RailnetError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(RailnetError, ValueError):
+    """Bad input. ``problems`` lists everything found, each with its place and remedy."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class NoPlanError(RailnetError):
+    """The search found no plan within the limits that the user set."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence that suggests the nearest known name, or nothing when none is near.
+
+    >>> did_you_mean("Ashfrod", ["Ashford", "Dover"])
+    " Did you mean 'Ashford'?"
+    """
+    spellings = {option.casefold(): option for option in known}
+    nearest = difflib.get_close_matches(name.casefold(), spellings, n=1, cutoff=0.5)
+    return f" Did you mean '{spellings[nearest[0]]}'?" if nearest else ""

@@ -1,0 +1,1 @@
+"""Reading and writing railnet's own files."""

@@ -1,0 +1,1 @@
+"""Networks, rules, disturbances and results: plain values that every other part reads."""

@@ -1,0 +1,78 @@
+"""How a search was asked to run, and how it went."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from railnet.errors import InputError, did_you_mean
+
+METHODS = ("network", "sections", "exact", "keep-order", "first-come")
+CHOICES = ("nash", "nash-mixed", "least-delay", "fewest-adjustments")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of :func:`railnet.reschedule`, checked."""
+
+    method: str = "network"
+    choose: str | int = "nash"
+    tolerance: float = 5.0
+    max_affected: int | None = None
+    budget: int | None = None
+    time_limit: float | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        problems = []
+        if self.method not in METHODS:
+            hint = did_you_mean(str(self.method), METHODS)
+            problems.append(f"method is {self.method!r}. Use one of {', '.join(METHODS)}.{hint}")
+        if self.choose not in CHOICES and not _within(self.choose, Integral, 1):
+            hint = did_you_mean(str(self.choose), CHOICES)
+            problems.append(f"choose is {self.choose!r}. Use a plan's number or one of {', '.join(CHOICES)}.{hint}")
+        if not _within(self.tolerance, Real, 0):
+            problems.append(f"tolerance is {self.tolerance!r}. Give a percentage of 0 or more.")
+        if self.time_limit is not None and not (_within(self.time_limit, Real, 0) and self.time_limit):
+            problems.append(f"time limit is {self.time_limit!r}. Give a number of seconds above 0.")
+        for name, value, least in (("max affected", self.max_affected, 0), ("budget", self.budget, 1)):
+            if value is not None and not _within(value, Integral, least):
+                problems.append(f"{name} is {value!r}. Give a whole number of {least} or more.")
+        if not _within(self.seed, Integral, 0):
+            problems.append(f"seed is {self.seed!r}. Give a whole number of 0 or more.")
+        if problems:
+            raise InputError(*problems)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchReport:
+    """How the search ended and what it took.
+
+    Attributes
+    ----------
+    status
+        ``exhausted`` (no branch was left open), ``converged`` (a small case stopped improving), ``budget``,
+        ``time-limit``, ``interrupted``, ``optimal`` (proven by ``exact``) or ``baseline`` (a rule, not a search).
+    seconds
+        Wall time of the search, without compiling.
+    work
+        Budget units spent.
+    nodes
+        Strategies tried.
+    lower_bound_h, gap_percent, scope
+        From ``exact`` alone: no plan within ``scope`` has less weighted delay than the bound.
+    """
+
+    status: str
+    exhaustive: bool
+    seconds: float
+    work: int
+    nodes: int
+    lower_bound_h: float | None = None
+    gap_percent: float | None = None
+    scope: str = ""
+
+
+def _within(value: object, kind: type, least: int) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool) and least <= value < math.inf  # type: ignore[operator]

@@ -1,0 +1,101 @@
+"""The strategy tree, held compactly until someone asks for it as a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import networkx as nx
+import numpy as np
+
+from railnet.model.calls import Flags, Ints
+
+Attributes: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class StrategyTree:
+    """Nodes in an order that puts each after its parent; the first is the root.
+
+    In the graph, nodes are integers and every node has these attributes:
+
+    ``section``, ``depth``
+        Where its conflict lies (under ``sections``: whose tree it belongs to), and its distance from the root.
+    ``strategy``, ``decision``, ``cost_h``
+        How it came from its parent: ``overtake``, ``hold``, ``reverse``, ``speed``, or ``enter`` for a section's
+        root; that decision in words; its resolution cost. The edge repeats ``strategy`` and ``cost_h``.
+    ``conflict``, ``conflict_kind``, ``time_s``
+        The conflict that its children resolve, in words; empty, empty and -1 when it has none or was not opened.
+    ``weighted_delay_h``, ``affected_trains``
+        The network's figures at this node.
+    ``average_adjustments``, ``max_extra_avoidance``
+        Likewise at a plan, and -1 elsewhere.
+    ``fate``, ``reason``
+        ``branch``, ``plan``, ``pruned`` or ``open`` (not followed), and in words why, for the last two.
+    ``plan``, ``chosen``
+        Its number on a front or 0, and whether it lies on the path to the chosen plan.
+    ``folded``
+        How many of its descendants the graph leaves out.
+    """
+
+    ids: Ints
+    parents: Ints  # places in these arrays, not ids; -1 at the root
+    folded: Ints
+    on_front: Flags
+    chosen: Flags
+    describe: Callable[[Ints], Iterable[Attributes]]  # the other attributes of the nodes at these places
+
+    @classmethod
+    def from_graph(cls, graph: nx.DiGraph[int]) -> StrategyTree:
+        """The tree that :meth:`graph` made this graph from, as far as the graph shows it."""
+        ids = sorted(graph)
+        places = {node: place for place, node in enumerate(ids)}
+        nodes = [graph.nodes[node] for node in ids]
+        return cls(
+            ids=np.array(ids),
+            parents=np.array([next((places[parent] for parent in graph.pred[node]), -1) for node in ids]),
+            folded=np.array([node["folded"] for node in nodes]),
+            on_front=np.array([node["plan"] > 0 for node in nodes]),
+            chosen=np.array([node["chosen"] for node in nodes]),
+            describe=lambda wanted: [nodes[place] for place in wanted],
+        )
+
+    @property
+    def size(self) -> int:
+        """The number of nodes, folded ones included."""
+        return len(self.ids) + int(self.folded.sum())
+
+    def graph(self, max_nodes: int | None = None) -> nx.DiGraph[int]:
+        """The tree, or the ``max_nodes`` that matter most. The paths to the front's plans are always whole."""
+        whole = max_nodes is None or max_nodes >= len(self.ids)
+        shown = np.ones(len(self.ids), bool) if whole else self._outline(max_nodes or 0)
+        folded = self.folded if whole else self._fold(shown)
+        places = np.flatnonzero(shown)
+        graph: nx.DiGraph[int] = nx.DiGraph(total_nodes=self.size)
+        columns = (self.ids, self.ids[self.parents], folded, self.chosen)
+        rows = zip(*(column[places].tolist() for column in columns), self.describe(places), strict=True)
+        for node, parent, hidden, chosen, facts in rows:
+            graph.add_node(node, **facts | {"folded": hidden, "chosen": chosen})
+            if len(graph) > 1:
+                graph.add_edge(parent, node, strategy=facts["strategy"], cost_h=facts["cost_h"])
+        return graph
+
+    def _outline(self, max_nodes: int) -> Flags:
+        """The front's paths, then the chosen path's alternatives, then layer after layer around them."""
+        shown = self.chosen.copy()
+        for place in np.flatnonzero(self.on_front).tolist():
+            while place >= 0 and not shown[place]:
+                shown[place] = True
+                place = self.parents[place]
+        around = self.chosen
+        while (room := max_nodes - int(shown.sum())) > 0:
+            shown[np.flatnonzero(around[self.parents] & ~shown)[:room]] = True
+            around = shown
+        return shown
+
+    def _fold(self, shown: Flags) -> Ints:
+        counts, parents = self.folded.tolist(), self.parents.tolist()
+        for place in np.flatnonzero(~shown)[::-1].tolist():
+            counts[parents[place]] += counts[place] + 1
+        return np.array(counts)

@@ -1,0 +1,116 @@
+"""What a rescheduling run hands back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from railnet.analysis import delays, propagation, summary
+from railnet.model.calls import Times
+from railnet.model.disturbances import Disturbance
+from railnet.model.network import Network
+from railnet.model.plan import Plan
+from railnet.model.scenario import Scenario
+from railnet.model.scores import Scores
+from railnet.model.settings import SearchReport, Settings
+from railnet.model.tree import StrategyTree
+
+FRONT_COLUMNS = {
+    "section": str,  # empty for a front of the whole network
+    "plan": int,
+    "chosen": bool,
+    "weighted_delay_h": float,
+    "total_delay_h": float,
+    "affected_trains": int,
+    "adjustments": int,
+    "average_adjustments": float,
+    "max_extra_avoidance": int,
+    "node": int,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The chosen plan, its alternatives and the reasons for it.
+
+    Attributes
+    ----------
+    plan
+        The chosen plan, which is one of ``plans``.
+    plans
+        The front's plans in order of their numbers, each a legal timetable for the whole network.
+        Under ``sections`` they are those of the first section's front, carried on through the later sections.
+    front
+        One row per plan with its scores. Under ``sections``, one front for each tree, in the order solved.
+    baselines
+        The scores of ``keep-order`` and ``first-come``.
+    settings, search
+        The options given, and how the search went.
+    """
+
+    plan: Plan
+    plans: tuple[Plan, ...]
+    front: pd.DataFrame
+    baselines: Mapping[str, Scores]
+    settings: Settings
+    search: SearchReport
+    _scenario: Scenario
+    _disturbed: Times  # the tree's root: primary delays applied, conflicts unresolved
+    _tree: StrategyTree
+    _search_notes: tuple[str, ...] = ()
+
+    @property
+    def network(self) -> Network:
+        return self._scenario.network
+
+    @property
+    def disturbances(self) -> tuple[Disturbance, ...]:
+        return self._scenario.disturbances
+
+    @cached_property
+    def tree(self) -> nx.DiGraph[int]:
+        """The strategy tree, rooted at node 0. docs/python.md lists its attributes."""
+        return self._tree.graph()
+
+    @cached_property
+    def propagation(self) -> nx.DiGraph[str]:
+        """Which train delayed which in the chosen plan."""
+        return propagation.train_graph(self._scenario, self.plan)
+
+    @cached_property
+    def section_propagation(self) -> nx.DiGraph[str]:
+        """The affected sections, and the late trains that each handed to the next."""
+        return propagation.section_graph(self._scenario, self.plan.times)
+
+    @cached_property
+    def delays(self) -> pd.DataFrame:
+        """Cumulative and instantaneous delay over time, per train, per section and for the network."""
+        return delays.delay_curves(self._scenario, self.plan.times)
+
+    @cached_property
+    def stages(self) -> pd.DataFrame:
+        """When each of the four stages of propagation starts and ends."""
+        return delays.stages(self._scenario, self.plan.times)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know beyond the figures, such as a disturbance that is not recoverable."""
+        return (*self._search_notes, *summary.notes(self._scenario, self.plan.times))
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of ``summary.json``."""
+        return summary.summarise(self)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.settings.method}: {self.plan!r} chosen from {len(self.plans)}>"
+
+    def _repr_html_(self) -> str:
+        from railnet.views.notebook import result_html
+
+        return result_html(self)

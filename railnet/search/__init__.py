@@ -1,0 +1,1 @@
+"""The methods that find a plan, and the strategy tree that explains it."""

@@ -1,0 +1,1 @@
+"""The compiled inner loops: re-timing, conflict detection and the searches built on them."""
