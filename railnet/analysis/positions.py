@@ -1,0 +1,121 @@
+"""Where trains are between their calls. The delay curves, the diagrams and the map all draw on this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from railnet.model.calls import Flags, Floats, Ints, Times
+from railnet.model.disturbances import Blockage
+from railnet.model.scenario import Incident, Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Places of trains at moments. A place is a share of the run that leaves a call: 0 there, 1 at the next call."""
+
+    call: Ints
+    share: Floats
+    time_s: Ints
+
+    def __getitem__(self, which: Flags | Ints) -> Points:
+        return Points(self.call[which], self.share[which], self.time_s[which])
+
+
+@dataclass(frozen=True)
+class Standstill:
+    """A train that a blockage catches on the open line, ``share`` of the way along the run that leaves ``call``."""
+
+    call: int
+    share: float
+    start_s: int
+    end_s: int
+
+
+def changed_trains(scenario: Scenario, times: Times) -> Flags:
+    """For each train, whether any of its times or stops differs from the plan."""
+    network, planned = scenario.network, scenario.network.planned
+    differs = (times.arrival != planned.arrival) | (times.departure != planned.departure) | (times.stop != planned.stop)
+    return np.bincount(network.calls.train[differs], minlength=len(network.trains)) > 0
+
+
+def standstills(scenario: Scenario, times: Times) -> list[Standstill]:
+    """The caught trains. Each keeps its planned pace before and after, and stands for all the time that it loses."""
+    blockages = (incident for incident in scenario.incidents if isinstance(incident.disturbance, Blockage))
+    return [standstill for blockage in blockages for standstill in _caught_by(blockage, scenario, times)]
+
+
+def _caught_by(blockage: Incident, scenario: Scenario, times: Times) -> Iterator[Standstill]:
+    network = scenario.network
+    runs = np.flatnonzero(network.calls.segment == blockage.segment)
+    inside = runs[(times.departure[runs] < blockage.start_s) & (times.arrival[runs + 1] > blockage.start_s)]
+    length_km = float(network.segments["km"].iloc[blockage.segment])
+    for call in inside.tolist():
+        left_s = int(times.departure[call])
+        run_s = int(network.planned.arrival[call + 1] - network.planned.departure[call])
+        if blockage.obstacle_km is None:
+            before_s = min(run_s, blockage.start_s - left_s)
+            share = before_s / max(run_s, 1)
+        else:
+            before_s = round(run_s * blockage.obstacle_km / length_km)
+            share = blockage.obstacle_km / length_km
+        start_s, end_s = left_s + before_s, int(times.arrival[call + 1]) - (run_s - before_s)
+        if start_s < end_s and (blockage.obstacle_km is None or start_s >= blockage.start_s):
+            yield Standstill(call, share, start_s, end_s)
+
+
+def _setting_back(scenario: Scenario, times: Times) -> Iterator[tuple[int, float, int]]:
+    """The way out and back of each train that reverses, which is any that had left by now and yet leaves later."""
+    planned, now_s = scenario.network.planned, scenario.now_s
+    reverses = ~scenario.network.calls.last & (planned.departure < now_s) & (times.departure >= now_s)
+    for call in np.flatnonzero(reverses).tolist():
+        left_s = int(planned.departure[call])
+        yield call, 0.0, left_s
+        yield call, min(1.0, (now_s - left_s) / max(int(planned.arrival[call + 1]) - left_s, 1)), now_s
+        yield call, 0.0, min(2 * now_s - left_s, int(times.departure[call]))
+
+
+def corners(scenario: Scenario, times: Times, trains: Flags) -> Points:
+    """The corners of these trains' paths, train by train in order of time. Trains move evenly between corners."""
+    calls = scenario.network.calls
+    runs = np.flatnonzero(trains[calls.train] & ~calls.last)
+    turns = list(_setting_back(scenario, times))
+    for stand in standstills(scenario, times):
+        turns += [(stand.call, stand.share, stand.start_s), (stand.call, stand.share, stand.end_s)]
+    extra = np.array([turn for turn in turns if trains[calls.train[turn[0]]]]).reshape(-1, 3)
+    points = Points(
+        np.r_[runs, extra[:, 0].astype(np.int64), runs],
+        np.r_[np.zeros(len(runs)), extra[:, 1], np.ones(len(runs))],
+        np.r_[times.departure[runs], extra[:, 2].astype(np.int64), times.arrival[runs + 1]],
+    )
+    return points[np.lexsort((points.time_s, points.call))]
+
+
+def locate(scenario: Scenario, times: Times, trains: Flags, moments_s: Ints) -> Points:
+    """Each of these trains at each moment of its journey, which begins when it should leave and ends on arrival.
+
+    A train in a station is at the start of the run that it is waiting for.
+    """
+    calls, path = scenario.network.calls, corners(scenario, times, trains)
+    due_s = scenario.network.planned.departure[calls.first]
+    under_way = (due_s[trains, None] <= moments_s) & (moments_s <= times.arrival[calls.last][trains, None])
+    row, column = np.nonzero(under_way)
+    train, time_s = np.flatnonzero(trains)[row], moments_s[column]
+    # One sorted key for all trains finds the corners on either side of every moment in a single search.
+    owner = calls.train[path.call]
+    following = np.searchsorted((owner << 32) + path.time_s, (train << 32) + time_s, side="right")
+    first, last = np.searchsorted(owner, train), np.searchsorted(owner, train, side="right") - 1
+    before, after = path[np.clip(following - 1, first, last)], path[np.clip(following, first, last)]
+    progress = (time_s - before.time_s) / np.maximum(after.time_s - before.time_s, 1)
+    share = np.where(before.call == after.call, before.share + (after.share - before.share) * progress, 0.0)
+    return Points(after.call, share, time_s)
+
+
+def lateness_s(scenario: Scenario, points: Points) -> Ints:
+    """How long after its planned time a train is at each point; negative when it is early."""
+    planned = scenario.network.planned
+    due_s = planned.departure[points.call]
+    late_s: Ints = np.rint(points.time_s - due_s - points.share * (planned.arrival[points.call + 1] - due_s))
+    return late_s.astype(np.int64)
