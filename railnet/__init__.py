@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from railnet.views.diagram import view_diagram
     from railnet.views.network import view_network, view_propagation
     from railnet.views.pages import write_pages
+    from railnet.views.sweep import view_sweep
     from railnet.views.tree import view_tree
 
 __version__ = "0.1.0"
@@ -63,6 +64,7 @@ _HOMES = {
     "view_network": "railnet.views.network",
     "view_propagation": "railnet.views.network",
     "write_pages": "railnet.views.pages",
+    "view_sweep": "railnet.views.sweep",
     "view_tree": "railnet.views.tree",
 }
 
@@ -95,6 +97,7 @@ __all__ = [
     "view_network",
     "view_occupancy",
     "view_propagation",
+    "view_sweep",
     "view_tree",
     "write_network",
     "write_pages",

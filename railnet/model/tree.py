@@ -67,7 +67,10 @@ class StrategyTree:
         return len(self.ids) + int(self.folded.sum())
 
     def graph(self, max_nodes: int | None = None) -> nx.DiGraph[int]:
-        """The tree, or the ``max_nodes`` that matter most. The paths to the front's plans are always whole."""
+        """The tree, or the ``max_nodes`` that matter most.
+
+        The paths to the front's plans and the alternatives along the chosen one stay, however many nodes that takes.
+        """
         whole = max_nodes is None or max_nodes >= len(self.ids)
         shown = np.ones(len(self.ids), bool) if whole else self._outline(max_nodes or 0)
         folded = self.folded if whole else self._fold(shown)
@@ -88,10 +91,9 @@ class StrategyTree:
             while place >= 0 and not shown[place]:
                 shown[place] = True
                 place = self.parents[place]
-        around = self.chosen
+        shown |= self.chosen[self.parents]
         while (room := max_nodes - int(shown.sum())) > 0:
-            shown[np.flatnonzero(around[self.parents] & ~shown)[:room]] = True
-            around = shown
+            shown[np.flatnonzero(shown[self.parents] & ~shown)[:room]] = True
         return shown
 
     def _fold(self, shown: Flags) -> Ints:
