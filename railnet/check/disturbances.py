@@ -1,0 +1,99 @@
+"""The rules that disturbances add. An outage takes tracks away, so it is with the rules of stations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from railnet.check.inspection import Conflict, Inspection
+from railnet.model.calls import Ints
+from railnet.model.clock import spoken_clock, spoken_duration
+from railnet.model.scenario import Incident
+
+
+def honour_delays(run: Inspection) -> Iterator[Conflict]:
+    """A delayed train does not leave before its delay is over."""
+    for delay in run.scenario.incidents:
+        if delay.call >= 0 and (shortfall := delay.end_s - run.times.departure[delay.call]) > 0:
+            end = spoken_clock(delay.end_s)
+            text = f"{run.leaves(delay.call)}, but it is delayed there until {end}."
+            yield run.conflict("disturbance", (delay.call,), "departure", text, f"Keep it until {end}.", shortfall)
+
+
+def honour_speed_limits(run: Inspection) -> Iterator[Conflict]:
+    """A train that enters during a speed limit takes the time that the limit allows."""
+    times = run.times
+    for limit, users in _on_segments(run, "speed_limit"):
+        entry = times.departure[users]
+        shortfall = entry + limit.limited_run_s - times.arrival[users + 1]
+        wrong = (limit.start_s <= entry) & (entry < limit.end_s) & (shortfall > 0)
+        for call, short in zip(users[wrong].tolist(), shortfall[wrong].tolist(), strict=True):
+            needed = spoken_duration(limit.limited_run_s)
+            text = f"{run.leaves(call)} into the speed limit, under which it needs {needed} to {run.station(call + 1)}."
+            remedy = f"Have it arrive at {spoken_clock(times.arrival[call + 1] + short)} or later."
+            yield run.conflict("disturbance", (call,), "run", text, remedy, short)
+
+
+def honour_blockages(run: Inspection) -> Iterator[Conflict]:
+    """No train enters a blocked segment, and one that is caught inside waits there."""
+    for blockage, users in _on_segments(run, "blockage"):
+        entry, arrival, end = run.times.departure[users], run.times.arrival[users + 1], spoken_clock(blockage.end_s)
+        for call in users[(blockage.start_s <= entry) & (entry < blockage.end_s)].tolist():
+            text = f"{run.leaves(call)}, but the line to {run.station(call + 1)} is blocked until {end}."
+            shortfall = blockage.end_s - run.times.departure[call]
+            yield run.conflict("disturbance", (call,), "run", text, f"Keep it until {end}.", shortfall)
+        release = _release(run, blockage, users, entry)
+        if blockage.obstacle_km is None:
+            # A train that dawdles into the window is inside too, though at planned pace it would have been gone.
+            dawdled = (release == 0) & (entry < blockage.start_s) & (blockage.start_s < arrival)
+            release[dawdled] = blockage.end_s
+        # With warning of the blockage, a train may hurry out before it starts.
+        escaped = (run.scenario.now_s < blockage.start_s) & (arrival <= blockage.start_s)
+        wrong = (arrival < release) & ~escaped
+        for call, earliest in zip(users[wrong].tolist(), release[wrong].tolist(), strict=True):
+            text = f"{run.arrives(call + 1)}, but the blockage catches it on the way from {run.station(call)}."
+            remedy = f"Have it arrive at {spoken_clock(earliest)} or later."
+            yield run.conflict("disturbance", (call,), "run", text, remedy, earliest - run.times.arrival[call + 1])
+
+
+def reverse_in_order(run: Inspection) -> Iterator[Conflict]:
+    """A train sets back only if every train behind it does too."""
+    now, departure, planned = run.scenario.now_s, run.times.departure, run.planned.departure
+    for _, users in _on_segments(run, "blockage"):
+        entered = users[departure[users] < now]
+        for call in users[(planned[users] < now) & (departure[users] >= now)].tolist():
+            for behind in entered[departure[entered] > planned[call]].tolist():
+                text = f"{run.train(call)} sets back to {run.station(call)} through {run.train(behind)} behind it."
+                yield run.conflict("section", (call, behind), "run", text, "Set both back, or neither.")
+
+
+def reversed_calls(run: Inspection) -> list[int]:
+    """The calls that a caught train has set back to, as it may, and leaves again after the blockage (eq. 3)."""
+    calls: list[int] = []
+    for blockage, users in _on_segments(run, "blockage"):
+        if blockage.start_s == run.scenario.now_s:
+            left = run.planned.departure[users]
+            allowed = (blockage.start_s - left < run.rules.reverse_window) & (_release(run, blockage, users, left) > 0)
+            calls += users[allowed & (run.times.departure[users] >= blockage.end_s)].tolist()
+    return calls
+
+
+def _on_segments(run: Inspection, kind: str) -> Iterator[tuple[Incident, Ints]]:
+    for incident in run.scenario.incidents:
+        if incident.disturbance.kind == kind:
+            yield incident, np.flatnonzero(run.calls.segment == incident.segment)
+
+
+def _release(run: Inspection, blockage: Incident, users: Ints, entry: Ints) -> Ints:
+    """The earliest arrival of each train that, entering then at planned pace, is caught; 0 for the others."""
+    planned_run = run.planned.arrival[users + 1] - run.planned.departure[users]
+    if blockage.obstacle_km is None:
+        caught = entry + planned_run > blockage.start_s
+        release = entry + planned_run + blockage.end_s - blockage.start_s
+    else:
+        length = float(run.network.segments["km"].iloc[blockage.segment])
+        to_obstacle = np.rint(planned_run * blockage.obstacle_km / length).astype(np.int64)
+        caught = entry + to_obstacle >= blockage.start_s
+        release = blockage.end_s + planned_run - to_obstacle
+    return np.where(caught & (entry < blockage.start_s), release, 0)

@@ -1,0 +1,89 @@
+"""The rules that each train must keep on its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from railnet.check.disturbances import reversed_calls
+from railnet.check.inspection import Conflict, Inspection
+from railnet.model.clock import spoken_clock, spoken_duration
+
+
+def keep_stop_pattern(run: Inspection) -> Iterator[Conflict]:
+    """Planned stops stay, and first and last calls keep their flag."""
+    changed = run.times.stop != run.planned.stop
+    for call in np.flatnonzero(changed & (run.planned.stop | run.calls.first | run.calls.last)).tolist():
+        if run.planned.stop[call]:
+            text = f"{run.train(call)} drops its planned stop at {run.station(call)}."
+            remedy = "Keep the stop, with 1 in the column 'stop'."
+        else:
+            text = f"{run.train(call)} stops at {run.station(call)}, where it passes into or out of the network."
+            remedy = "Keep it a pass, with 0 in the column 'stop'."
+        yield run.conflict("stop-pattern", (call,), "arrival", text, remedy)
+
+
+def honour_dwell_times(run: Inspection) -> Iterator[Conflict]:
+    """A stop lasts long enough, and a pass takes no time."""
+    times, planned, least = run.times, run.planned, run.rules.min_dwell
+    dwell = times.departure - times.arrival
+    needed = times.stop * np.where(planned.stop, np.minimum(least, planned.departure - planned.arrival), least)
+    wrong = np.where(times.stop, dwell < needed, dwell != 0)
+    for call in np.flatnonzero(wrong & ~run.calls.first & ~run.calls.last).tolist():
+        stay = f"{run.train(call)} stands at {run.station(call)} for {spoken_duration(dwell[call])}"
+        remedy = f"Have it leave at {spoken_clock(times.arrival[call] + needed[call])}."
+        if dwell[call] < 0:
+            text = f"{run.leaves(call)}, before it arrives at {spoken_clock(times.arrival[call])}."
+        elif times.stop[call]:
+            text = f"{stay} and needs {spoken_duration(needed[call])}."
+        else:
+            text, remedy = f"{stay} but is marked as passing.", "Set 'stop' to 1, or give both the same time."
+        yield run.conflict("dwell", (call,), "arrival", text, remedy, abs(needed[call] - dwell[call]))
+
+
+def honour_running_times(run: Inspection) -> Iterator[Conflict]:
+    """No train runs faster than it can, and braking for an added stop and starting from it take time."""
+    times, rules = run.times, run.rules
+    added = times.stop & ~run.planned.stop
+    needed = run.calls.least_run[:-1] + added[:-1] * rules.start_supplement + added[1:] * rules.stop_supplement
+    taken = times.arrival[1:] - times.departure[:-1]
+    # A run that is over stays as it was, even if the train then sets back and so adds a stop at its end.
+    still_to_end = ~run.calls.last[:-1] & (run.planned.arrival[1:] >= run.scenario.now_s)
+    for call in np.flatnonzero(still_to_end & (taken < needed)).tolist():
+        took = f"in {spoken_duration(taken[call])}" if taken[call] > 0 else "in no time"
+        why = " with its added stop" if added[call] or added[call + 1] else ""
+        text = f"{run.train(call)} runs {run.segment(call)} {took} and needs {spoken_duration(needed[call])}{why}."
+        remedy = f"Have it arrive at {spoken_clock(times.departure[call] + needed[call])} or later."
+        yield run.conflict("running-time", (call,), "run", text, remedy, needed[call] - taken[call])
+
+
+def never_leave_early(run: Inspection) -> Iterator[Conflict]:
+    """Eq. 12."""
+    early = run.planned.departure - run.times.departure
+    for call in np.flatnonzero((early > 0) & ~run.calls.last).tolist():
+        text = f"{run.leaves(call)}, {spoken_duration(early[call])} early."
+        remedy = f"Keep it until {spoken_clock(run.planned.departure[call])}."
+        yield run.conflict("early-departure", (call,), "departure", text, remedy, early[call])
+
+
+def keep_the_past(run: Inspection) -> Iterator[Conflict]:
+    """What was planned before now has happened, and nothing else moves to before now."""
+    times, planned, now = run.times, run.planned, run.scenario.now_s
+    # For each arrival that is wrong, the nearest time that is right.
+    due = np.where(planned.arrival < now, planned.arrival, np.maximum(times.arrival, now))
+    for call in np.flatnonzero((times.arrival != due) & ~run.calls.first).tolist():
+        if due[call] < now:
+            text = f"{run.arrives(call)}, but it did so at {spoken_clock(due[call])}, before the disturbance began."
+        else:
+            text = f"{run.arrives(call)}, but it had not done so when the disturbance began at {spoken_clock(now)}."
+        remedy = f"Have it arrive at {spoken_clock(due[call])}{'' if due[call] < now else ' or later'}."
+        yield run.conflict("past", (call,), "arrival", text, remedy, abs(times.arrival[call] - due[call]))
+    # Leaving too soon is an early departure whenever it happens, so only leaving later is left to find.
+    moved = (planned.departure < now) & (times.departure > planned.departure) & ~run.calls.last
+    moved[reversed_calls(run)] = False
+    for call in np.flatnonzero(moved).tolist():
+        left = spoken_clock(planned.departure[call])
+        text = f"{run.leaves(call)}, but it did so at {left}, before the disturbance began."
+        late = times.departure[call] - planned.departure[call]
+        yield run.conflict("past", (call,), "departure", text, f"Keep {left}.", late)

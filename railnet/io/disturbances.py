@@ -1,0 +1,143 @@
+"""Disturbance files."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, get_args
+
+from railnet.errors import InputError, did_you_mean
+from railnet.io.cells import parse_number, parse_time
+from railnet.io.names import train_finder
+from railnet.io.tables import normal_heading
+from railnet.io.text import PathLike
+from railnet.io.toml import read_toml, toml_lines, unknown_keys
+from railnet.model.clock import spoken_clock
+from railnet.model.disturbances import Delay, Disturbance
+from railnet.model.network import Network
+from railnet.model.scenario import place
+
+_KINDS: dict[str, type[Disturbance]] = {kind.kind: kind for kind in get_args(Disturbance)}
+_KEYS = {"from_station": "from", "to_station": "to"}
+_NUMBERS = ("minutes", "km", "kmh", "visit", "tracks")
+_EXAMPLES = {"start": '"10:05"', "minutes": "20", "kmh": "160", "tracks": "1"}
+
+
+def read_disturbances(path: PathLike, network: Network | None = None) -> list[Disturbance]:
+    """Read the ``[[disturbance]]`` tables of a TOML file.
+
+    Parameters
+    ----------
+    path
+        The file.
+    network
+        If given, the disturbances are checked against it now, and come back with their stations by id.
+
+    Raises
+    ------
+    InputError
+        With every problem found.
+    """
+    name = Path(path).name
+    document = read_toml(path)
+    tables = document.get("disturbance")
+    tables = [tables] if isinstance(tables, dict) else tables
+    if not (tables and isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+        misspelt = [key for key in document if key != "disturbance" and did_you_mean(key, ["disturbance"])]
+        remedy = f"{name} has no disturbance. Start each one with the line [[disturbance]]."
+        raise InputError(*unknown_keys(name, misspelt, ["disturbance"]), remedy)
+    problems = unknown_keys(name, document, ["disturbance"])
+    disturbances = []
+    for number, table in enumerate(tables, 1):
+        try:
+            disturbances.append(build_disturbance(table, network))
+        except InputError as error:
+            problems += [f"{name} disturbance {number}: {problem}" for problem in error.problems]
+    if problems:
+        raise InputError(*problems)
+    return list(place(network, disturbances, name).disturbances) if network else disturbances
+
+
+def build_disturbance(table: dict[str, Any], network: Network | None = None) -> Disturbance:
+    """One disturbance from the keys of its table, checked against the network if there is one."""
+    kind = _kind(table)
+    fields = {_KEYS.get(field.name, field.name): field for field in dataclasses.fields(kind)}
+    problems = [problem.removeprefix(": ") for problem in unknown_keys("", table, ["kind", *fields])]
+    values, lacking = {}, False
+    for key, field in fields.items():
+        try:
+            if key in table:
+                values[field.name] = _value(key, table[key])
+            elif field.default is dataclasses.MISSING:
+                example = _EXAMPLES.get(key, '"its name"')
+                raise InputError(f"a {kind.kind} needs '{key}'. Add a line such as {key} = {example}.")
+        except InputError as error:
+            problems += error.problems
+            lacking = True
+    if lacking:
+        raise InputError(*problems, *_station_problems(values, network))
+    disturbance = kind(**values)
+    try:
+        disturbance = _placed(disturbance, network) if network else disturbance
+    except InputError as error:
+        problems += [problem.removeprefix("disturbance: ") for problem in error.problems]
+    if problems:
+        raise InputError(*problems)
+    return disturbance
+
+
+def disturbances_toml(disturbances: Iterable[Disturbance]) -> str:
+    """The text of a file that :func:`read_disturbances` reads back."""
+    tables = [
+        {"kind": one.kind} | {_KEYS.get(key, key): value for key, value in vars(one).items()} for one in disturbances
+    ]
+    return "\n".join(f"[[disturbance]]\n{toml_lines(table)}" for table in tables)
+
+
+def _kind(table: dict[str, Any]) -> type[Disturbance]:
+    choices = f"Give one of {', '.join(_KINDS)}."
+    if "kind" not in table:
+        misspelt = "".join(
+            f" Rename '{key}' to 'kind'." for key in table if did_you_mean(key, ["kind"]) and len(key) < 6
+        )
+        raise InputError(f"'kind' is missing. {choices}{misspelt}")
+    kind = normal_heading(str(table["kind"]))
+    if kind not in _KINDS:
+        raise InputError(f"kind is {table['kind']!r}. {choices}{did_you_mean(kind, _KINDS)}")
+    return _KINDS[kind]
+
+
+def _value(key: str, value: object) -> Any:
+    try:
+        if key == "start" and isinstance(value, str | datetime.time):
+            return spoken_clock(parse_time(str(value)))
+        if key in _NUMBERS and type(value) in (str, int, float):
+            number = parse_number(str(value), "." if isinstance(value, float) else "")
+            return int(number) if number.is_integer() and abs(number) < 1e9 else number
+    except InputError as error:
+        raise InputError(f"{key} {error}") from None
+    if key == "start":
+        raise InputError(f'start is {value}. Give a time of the service day alone, such as "10:05" or "24:30".')
+    if type(value) not in (str, int):
+        raise InputError(f"{key} is {value}. Give {'a number' if key in _NUMBERS else 'a name in quotes'}.")
+    return str(value).strip()
+
+
+def _placed(disturbance: Disturbance, network: Network) -> Disturbance:
+    if isinstance(disturbance, Delay):
+        train = train_finder(network.train_names)(disturbance.train)
+        disturbance = dataclasses.replace(disturbance, train=train or disturbance.train)
+    return place(network, disturbance).disturbances[0]
+
+
+def _station_problems(values: dict[str, Any], network: Network | None) -> list[str]:
+    problems: list[str] = []
+    for key, value in values.items():
+        try:
+            if network and key.endswith("station"):
+                network.station_id(value)
+        except InputError as error:
+            problems += error.problems
+    return problems

@@ -1,0 +1,135 @@
+"""The raw cells of a CSV file or a workbook, as trimmed text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+from railnet.errors import InputError
+from railnet.io.limits import MOST_CELLS, MOST_COLUMNS, check_count
+from railnet.io.text import PathLike, decode, read_bytes
+from railnet.io.writing import is_formula, unguard
+
+# In order of preference: a decimal comma in every row must not outvote the semicolons around it.
+_DELIMITERS = "\t;,|"
+_END = "\0"
+_SPACE = " \t\r\n\xa0\u3000\u2007\u202f\u200b\ufeff"
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The rows of one sheet that are not blank, all of one width.
+
+    Attributes
+    ----------
+    name
+        The file, and the sheet if there are several, as messages name them.
+    numbers
+        Each row's number as a spreadsheet shows it.
+    delimiter
+        Empty for a workbook.
+    bare_formulas
+        Cells that a spreadsheet would take for formulas because the file does not guard them.
+    """
+
+    name: str
+    rows: list[tuple[str, ...]]
+    numbers: list[int]
+    delimiter: str = ""
+    bare_formulas: frozenset[str] = frozenset()
+
+
+def read_grids(source: PathLike | bytes, name: str = "", *, most_rows: int | None = None) -> list[Grid]:
+    """Every visible sheet that has content; a CSV file is one sheet. The content tells which it is, not the suffix."""
+    data = source if isinstance(source, bytes) else read_bytes(source)
+    name = name or ("the table" if isinstance(source, bytes) else Path(source).name)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name} is an old .xls workbook or has a password. Save it as .xlsx or CSV, without one.")
+    if data.startswith(b"PK\x03\x04"):
+        from railnet.io.workbooks import read_sheets
+
+        grids = [_grid(title, rows, "", most_rows) for title, rows in read_sheets(data, name)]
+    else:
+        text = decode(data, name)
+        delimiter = _delimiter(text)
+        grids = [_grid(name, _csv_rows(text, delimiter, name), delimiter, most_rows)]
+    if not any(grid.rows for grid in grids):
+        raise InputError(f"{name} is empty. Give it a header row and a row for each entry.")
+    return [grid for grid in grids if grid.rows]
+
+
+class _Cleaned(dict[str, str]):
+    """Cleans each distinct cell once, which also lets a million rows share a few thousand strings."""
+
+    def __missing__(self, raw: str) -> str:
+        cell = raw.strip(_SPACE)
+        if cell.startswith(("'", "=")):
+            # ="0583" is how programs make a spreadsheet keep leading zeros.
+            wrapped = _TEXT_FORMULA.fullmatch(cell)
+            cell = wrapped[1] if wrapped else unguard(cell)
+        self[raw] = cell
+        return cell
+
+
+def _grid(name: str, raw_rows: Iterable[list[str]], delimiter: str, most_rows: int | None) -> Grid:
+    cleaned = _Cleaned()
+    rows, numbers, width = [], [], 0
+    for number, raw in enumerate(raw_rows, 1):
+        row = tuple(map(cleaned.__getitem__, raw))
+        if not any(row):
+            continue
+        rows.append(row)
+        numbers.append(number)
+        if len(row) > width or len(rows) % 1024 == 0:
+            width = max(width, len(row))
+            check_count(name, "columns", width, MOST_COLUMNS)
+            check_count(name, "cells", width * len(rows), MOST_CELLS)
+            # The allowance is for a header and titles; whoever knows what the rows mean counts them exactly.
+            check_count(name, "rows", len(rows) - 1024, most_rows or MOST_CELLS)
+    rows = [row if len(row) == width else row + ("",) * (width - len(row)) for row in rows]
+    bare = frozenset(cell for raw, cell in cleaned.items() if delimiter and raw == cell and is_formula(cell))
+    return Grid(name, rows, numbers, delimiter, bare)
+
+
+def _delimiter(text: str) -> str:
+    if declared := re.match(r'"?sep=([\t;,|])', text):
+        return declared[1]
+    unquoted = re.sub(r'"[^"]*"', "x", text[:200_000])
+    lines = list(islice(filter(str.strip, unquoted.splitlines()), 100))
+
+    def support(delimiter: str) -> tuple[int, int]:
+        counts = Counter(line.strip(_SPACE).count(delimiter) for line in lines)
+        # Padding puts a tab beside every real delimiter, and alone it separates nothing.
+        padding = delimiter == "\t" and not any(re.search(r"[^,;\s] *\t+ *[^,;\s]", line) for line in lines)
+        return (0 if padding else len(lines) - counts[0]), -_DELIMITERS.index(delimiter)
+
+    best = max(_DELIMITERS, key=support)
+    return best if support(best)[0] else ","
+
+
+def _csv_rows(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
+    if declared := re.match(r'"?sep=[\t;,|][^\r\n]*', text):
+        text = text[declared.end() :]
+    # The extra line comes back as a row of its own unless an open quotation mark swallows it.
+    lines = chain(io.StringIO(text, newline=""), [_END])
+    number = 1
+    try:
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            if row and row[-1].endswith(_END):
+                if row == [_END]:
+                    return
+                break
+            yield row
+            number += 1
+    except csv.Error:
+        pass
+    raise InputError(
+        f'{name} row {number}: a quotation mark (") is never closed, or a cell is far too long. Mend that cell.'
+    )

@@ -1,0 +1,144 @@
+"""stations.csv and sections.csv: the railway without its trains."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from railnet.io.cells import quoted
+from railnet.io.limits import MOST_STATIONS, check_count
+from railnet.io.names import station_column
+from railnet.io.tables import Table, Texts
+from railnet.model.calls import Flags, Floats
+
+STATION_COLUMNS = ("station", "name", "tracks", "overtaking", "lat", "lon")
+SECTION_COLUMNS = ("section", "direction", "station", "km")
+
+MOST_KM = 100_000
+
+
+def parse_stations(table: Table) -> pd.DataFrame:
+    """The typed table of stations, each once. Problems go to ``table.problems``."""
+    check_count(table.name, "stations", len(table), MOST_STATIONS)
+    ids = table.text("station", required=True)
+    repeated = report_repeats(table, ids, "station")
+    stations = pd.DataFrame(
+        {
+            "station": ids,
+            "name": table.text("name"),
+            "tracks": table.numbers("tracks", 0, 1000, whole=True, required=True),
+            "overtaking": table.flags("overtaking", default=True),
+            "lat": table.numbers("lat", -90, 90),
+            "lon": table.numbers("lon", -180, 180),
+        }
+        | table.others(STATION_COLUMNS)
+    )
+    lone = (table.text("lat") == "") != (table.text("lon") == "")
+    table.report(lone, lambda _: "only one of lat and lon is given. Give both or neither.", alike=lone.astype(object))
+    return stations[~repeated & (ids != "")]
+
+
+def parse_sections(table: Table, stations: pd.DataFrame | None) -> pd.DataFrame:
+    """The typed table of sections, with stations by id. Problems go to ``table.problems``."""
+    section, direction = table.text("section", required=True), table.text("direction")
+    station = stations_of(table, stations)
+    km = table.numbers("km", -MOST_KM, MOST_KM, required=True)
+    onward = report_broken_chains(table, section, "section", "station")
+    # From here on a row stands for the segment that ends at it.
+    previous = np.roll(station, 1)
+    segment = onward & (station != "") & (previous != "")
+    table.report(
+        segment & (station == previous),
+        lambda row: (
+            f"section {section[row]} lists {station[row]} twice in a row. "
+            "Remove one row, or, where the line turns back, give each direction a section name of its own."
+        ),
+    )
+    segment &= station != previous
+    _check_lengths(table, segment, section, station, km)
+    _check_segments(table, segment, previous, station, np.roll(direction, 1))
+    columns = {"section": section, "direction": direction, "station": station, "km": km}
+    return pd.DataFrame(columns | table.others(SECTION_COLUMNS))
+
+
+def stations_of(table: Table, stations: pd.DataFrame | None) -> Texts:
+    """A table's stations by id, or as they stand if stations.csv could not be read."""
+    if stations is None:
+        return table.text("station", required=True)
+    return station_column(table, stations["station"].tolist(), stations["name"].tolist())
+
+
+def report_repeats(table: Table, names: Texts, what: str) -> Flags:
+    """Report each row whose name an earlier row has, and return those rows."""
+    repeated: Flags = pd.Series(names).duplicated().to_numpy() & (names != "")
+
+    def describe(row: int) -> str:
+        earlier = table.row(int(np.argmax(names == names[row])))
+        return f"{what} {quoted(names[row])} is already in row {earlier}. Remove one row, or rename one {what}."
+
+    table.report(repeated, describe)
+    return repeated
+
+
+def report_broken_chains(table: Table, names: Texts, what: str, link: str) -> Flags:
+    """Report sections or trains with a single row or with scattered rows. Return the rows that continue a chain."""
+    codes = pd.factorize(names)[0]
+    named = names != ""
+    starts = np.diff(codes, prepend=-1) != 0
+    # A row whose name is blank has been reported, and does not split the chain around it.
+    resumed = np.zeros(len(names), bool)
+    resumed[named] = (np.diff(codes[named], prepend=-1) != 0) & pd.Series(codes[named]).duplicated().to_numpy()
+
+    def scattered(row: int) -> str:
+        earlier = table.row(int(np.flatnonzero(codes[:row] == codes[row])[-1]))
+        remedy = f"Keep its rows together in running order, or give a second {what} its own name."
+        return f"{what} {names[row]} broke off at row {earlier} and starts again here. {remedy}"
+
+    table.report(resumed, scattered, alike=names)
+    table.report(
+        named & (np.bincount(codes)[codes] == 1),
+        lambda row: f"{what} {names[row]} has only one {link}. Give it at least two, or remove the row.",
+    )
+    onward: Flags = ~starts & named
+    return onward
+
+
+def _check_lengths(table: Table, segment: Flags, section: Texts, station: Texts, km: Floats) -> None:
+    step = np.where(segment, km - np.roll(km, 1), np.nan)
+    trend = pd.Series(np.sign(step)).groupby(section).transform("sum").to_numpy()
+
+    def span(row: int) -> str:
+        return f"{station[row - 1]} (km {km[row - 1]:g}) to {station[row]} (km {km[row]:g})"
+
+    table.report(np.abs(step) < 1e-6, lambda row: f"{span(row)} has no length. Give each station its own km.")
+    table.report(
+        step * np.where(trend < 0, -1, 1) <= -1e-6,
+        lambda row: (
+            f"{span(row)} goes against the rest of section {section[row]}. "
+            "Mend the km or the order of the rows: km must rise all along a section, or fall."
+        ),
+    )
+
+
+def _check_segments(table: Table, segment: Flags, start: Texts, end: Texts, direction: Texts) -> None:
+    rows: dict[tuple[str, str], int] = {}
+    twice, both_ways = np.zeros((2, len(table)), bool)
+    for row in np.flatnonzero(segment).tolist():
+        twice[row] = rows.setdefault((start[row], end[row]), row) != row
+        opposite = rows.get((end[row], start[row]))
+        both_ways[row] = opposite is not None and direction[opposite] == direction[row]
+    table.report(
+        twice,
+        lambda row: (
+            f"the segment {start[row]} to {end[row]} already ends at row {table.row(rows[start[row], end[row]])}. "
+            "A segment is in one section only: start or end a section at the junction."
+        ),
+    )
+    table.report(
+        both_ways,
+        lambda row: (
+            f"{start[row]} to {end[row]} also runs the other way (row {table.row(rows[end[row], start[row]])}). "
+            "Tell the two apart in a column 'direction', such as 'up' and 'down'."
+        ),
+        alike=table.text("section"),
+    )

@@ -1,0 +1,192 @@
+"""The one reader of every table: its header found, its cells parsed, and its problems gathered by row."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from railnet.errors import InputError, did_you_mean
+from railnet.io.cells import decimal_mark, parse_flag, parse_number, parse_times, quoted
+from railnet.io.grids import Grid, read_grids
+from railnet.io.text import PathLike
+from railnet.model.calls import Flags, Floats, Ints
+
+Texts: TypeAlias = NDArray[np.object_]
+
+BLANK = -1  # in a column of times
+UNREADABLE = -2
+
+_HEADER_WITHIN_ROWS = 50
+_MOST_LISTED = 50  # problems of one kind: beyond that they have a common cause, and would bury the other kinds
+
+
+@dataclass(eq=False)
+class Table:
+    """Text cells under normalised headings. The parsing methods add what they cannot read to ``problems``.
+
+    Attributes
+    ----------
+    cells
+        Indexed by the rows' numbers in the file. Blank cells are empty strings.
+    headings
+        How the file spells each column's heading.
+    """
+
+    name: str
+    cells: pd.DataFrame
+    headings: dict[str, str]
+    delimiter: str = ""
+    bare_formulas: frozenset[str] = frozenset()
+    problems: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def row(self, place: int) -> int:
+        """The number in the file of the row at this place."""
+        return int(self.cells.index[place])
+
+    def report(self, faulty: Flags, describe: Callable[[int], str], *, alike: Texts | None = None) -> None:
+        """Record a problem for each faulty row, or one for all the faulty rows whose ``alike`` values are equal."""
+        places = np.flatnonzero(faulty)
+        counts = np.ones(len(places), int)
+        if alike is not None and len(places):
+            _, firsts, counts = np.unique(pd.factorize(alike[places])[0], return_index=True, return_counts=True)
+            places = places[firsts]
+        for place, count in zip(places[:_MOST_LISTED].tolist(), counts.tolist(), strict=False):
+            more = f" (and {count - 1:,} more)" if count > 1 else ""
+            self.problems.append(f"{self.name} row {self.row(place)}{more}: {describe(place)}")
+        if len(places) > _MOST_LISTED:
+            rest = f"{counts[_MOST_LISTED:].sum():,} more rows, from row {self.row(places[_MOST_LISTED])} on,"
+            self.problems.append(f"{self.name}: {rest} have a problem of that kind.")
+
+    def text(self, column: str, *, required: bool = False) -> Texts:
+        """A column's cells, all blank if the table lacks it."""
+        cells: Texts = self.cells[column].to_numpy(object) if column in self.cells else np.full(len(self), "", object)
+        if required:
+            self.report(cells == "", lambda _: f"{column} is blank. Fill it in, or remove the row.", alike=cells)
+        return cells
+
+    def parse(self, column: str, parser: Callable[[str], float], *, required: bool = False) -> Floats:
+        """A column through a parser that raises InputError. Blank and unreadable cells give NaN."""
+        cells = self.text(column, required=required)
+        codes, distinct = pd.factorize(cells)
+        values, faults = np.full(len(distinct), math.nan), {}
+        for code, text in enumerate(distinct.tolist()):
+            try:
+                values[code] = parser(text) if text else math.nan
+            except InputError as error:
+                faults[code] = str(error)
+        self.report(np.isin(codes, list(faults)), lambda place: f"{column} {faults[codes[place]]}", alike=cells)
+        return values[codes]
+
+    def numbers(
+        self,
+        column: str,
+        least: float = -math.inf,
+        most: float = math.inf,
+        *,
+        whole: bool = False,
+        required: bool = False,
+    ) -> Floats:
+        """A column of numbers within bounds, with NaN where there is none."""
+        distinct = pd.unique(self.text(column)).tolist()
+        # Spreadsheets separate by semicolons where the comma is the decimal mark.
+        mark = decimal_mark(distinct) or ("," if self.delimiter == ";" and "," in "".join(distinct) else "")
+
+        def bounded(text: str) -> float:
+            number = parse_number(text, mark)
+            if least <= number <= most and (number.is_integer() or not whole):
+                return number
+            raise InputError(f"is {text}. Give a {'whole ' * whole}number from {least:.10g} to {most:.10g}.")
+
+        return self.parse(column, bounded, required=required)
+
+    def flags(self, column: str, default: bool | Flags) -> Flags:
+        """A column of yes and no."""
+        values = self.parse(column, parse_flag)
+        return np.where(np.isnan(values), default, values == 1)
+
+    def times(self, *columns: str) -> list[Ints]:
+        """Columns of times in seconds after one midnight, with BLANK or UNREADABLE where there is none."""
+        factors = [pd.factorize(self.text(column)) for column in columns]
+        seconds, faults = parse_times(text for _, distinct in factors for text in distinct.tolist())
+        parsed = []
+        for column, (codes, distinct) in zip(columns, factors, strict=True):
+            values = np.array([seconds.get(text, UNREADABLE if text else BLANK) for text in distinct], np.int64)[codes]
+            self._report_faults(column, values == UNREADABLE, faults)
+            parsed.append(values)
+        return parsed
+
+    def _report_faults(self, column: str, faulty: Flags, faults: dict[str, str]) -> None:
+        cells = self.text(column)
+        self.report(faulty, lambda place: f"{column} {faults[cells[place]]}", alike=cells)
+
+    def others(self, known: Iterable[str]) -> dict[str, Texts]:
+        """The columns beyond the known ones, under their own headings."""
+        skipped = set(known)
+        return {heading: self.text(column) for column, heading in self.headings.items() if column not in skipped}
+
+
+def normal_heading(heading: str) -> str:
+    """A heading as railnet compares it.
+
+    >>> normal_heading(" Speed Grade ")
+    'speed_grade'
+    """
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", heading).strip().casefold())
+
+
+def read_table(
+    source: PathLike | bytes, required: Sequence[str], name: str = "", *, most_rows: int | None = None
+) -> Table:
+    """The table whose header has the ``required`` columns, from a CSV file or the first sheet that has them."""
+    candidates = [
+        (grid, place, {normal_heading(cell) for cell in row})
+        for grid in read_grids(source, name, most_rows=most_rows)
+        for place, row in enumerate(grid.rows[:_HEADER_WITHIN_ROWS])
+    ]
+    grid, place, found = max(candidates, key=lambda candidate: len(candidate[2].intersection(required)))
+    if lacking := [column for column in required if column not in found]:
+        spare = [cell for cell in grid.rows[place] if cell and normal_heading(cell) not in required]
+        if len(lacking) == len(required) > 1:
+            raise InputError(f"{grid.name} has no header row. Start it with the columns {', '.join(required)}.")
+        raise InputError(*(_lacking(grid, place, column, spare) for column in lacking))
+    return table_under(grid, place)
+
+
+def table_under(grid: Grid, header: int) -> Table:
+    """The table below the row at place ``header`` of a grid. Columns without a heading are left out."""
+    heading_row = grid.rows[header]
+    columns = [normal_heading(cell) for cell in heading_row]
+    if twice := [column for column, count in Counter(columns).items() if column and count > 1]:
+        where = f"{grid.name} row {grid.numbers[header]}"
+        raise InputError(*(f"{where}: the column {quoted(column)} appears twice. Remove one." for column in twice))
+    # Files that were joined, or printed page by page, repeat their header.
+    places = [place for place in range(header + 1, len(grid.rows)) if grid.rows[place] != heading_row]
+    body = np.array([grid.rows[place] for place in places], object).reshape(len(places), len(columns))
+    kept = [place for place, column in enumerate(columns) if column]
+    index = np.array(grid.numbers)[places]
+    cells = pd.DataFrame(body[:, kept], index=index, columns=[columns[place] for place in kept], dtype=object)
+    headings = {columns[place]: heading_row[place] for place in kept}
+    table = Table(grid.name, cells, headings, grid.delimiter, grid.bare_formulas)
+    if grid.delimiter and kept:
+        remedy = f"Put quotes around a cell that contains {grid.delimiter!r}, or give the extra column a heading."
+        overflow = (body[:, kept[-1] + 1 :] != "").any(axis=1)
+        table.report(overflow, lambda _: f"there are more cells than headings. {remedy}", alike=overflow.astype(object))
+    return table
+
+
+def _lacking(grid: Grid, header: int, column: str, spare: list[str]) -> str:
+    hint = did_you_mean(column, spare).replace("Did you mean", "Is it")
+    remedy = f"{hint} Then rename that." if hint else " Add it."
+    return f"{grid.name} row {grid.numbers[header]}: the header has no column '{column}'.{remedy}"

@@ -1,0 +1,163 @@
+"""timetable.csv and trains.csv: the planned calls, and what is known about each train."""
+
+from __future__ import annotations
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from railnet.errors import did_you_mean
+from railnet.io.cells import quoted
+from railnet.io.limits import MOST_CALLS, MOST_TRAINS, check_count
+from railnet.io.lines import MOST_KM, report_broken_chains, report_repeats, stations_of
+from railnet.io.names import train_finder
+from railnet.io.tables import BLANK, Table, Texts
+from railnet.model.calls import Flags, Ints, Times
+from railnet.model.clock import LATEST_S, spoken_clock
+
+CALL_COLUMNS = ("train", "station", "arrival", "departure")
+TRAIN_COLUMNS = ("train", "speed_grade", "stop_ratio", "km_before", "km_after")
+
+# A clock that drops by more than this has passed midnight. A smaller drop is a mistake.
+_MIDNIGHT_DROP_S = 20 * 3600
+
+
+def parse_timetable(table: Table, stations: pd.DataFrame | None) -> pd.DataFrame:
+    """The typed table of calls, with stations by id. Problems go to ``table.problems``."""
+    check_count(table.name, "calls", len(table), MOST_CALLS)
+    train = table.text("train", required=True)
+    check_count(table.name, "trains", len(pd.unique(train)), MOST_TRAINS)
+    station = stations_of(table, stations)
+    onward = report_broken_chains(table, train, "train", "call")
+    times = _past_midnight(parse_call_times(table, ~onward, ~np.roll(onward, -1)), onward)
+    _check_time_runs_forward(table, times, onward)
+    table.report(
+        onward & (station == np.roll(station, 1)) & (station != ""),
+        lambda row: f"train {train[row]} calls at {station[row]} twice in a row. Give one row with both times.",
+    )
+    columns = {
+        "train": train,
+        "station": station,
+        "arrival_s": times.arrival,
+        "departure_s": times.departure,
+        "stop": times.stop,
+        "min_run": table.numbers("min_run", 0, LATEST_S, whole=True),
+    }
+    return pd.DataFrame(columns | table.others([*CALL_COLUMNS, *columns]))
+
+
+def parse_call_times(table: Table, first: Flags, last: Flags) -> Times:
+    """Each call's times and whether it stops. One time stands for both; without any, both are negative."""
+    arrival, departure = table.times("arrival", "departure")
+    table.report(
+        (arrival == BLANK) & (departure == BLANK),
+        lambda row: (
+            f"train {table.text('train')[row]} has no time at {table.text('station')[row]}. "
+            "Give its arrival or departure. A planned timetable may leave out the row of a station that is passed."
+        ),
+    )
+    stop = table.flags(
+        "stop", default=(arrival != departure) & ((departure > arrival) | (departure < 0) | ~first & ~last)
+    )
+    arrival, departure = (
+        np.where(arrival == BLANK, departure, arrival),
+        np.where(departure == BLANK, arrival, departure),
+    )
+    return Times(np.where(first, departure, arrival), np.where(last, arrival, departure), stop)
+
+
+def _past_midnight(times: Times, onward: Flags) -> Times:
+    """Count on from 24:00 where the clock starts again, as it does in spreadsheets and with AM and PM."""
+    events = np.c_[times.arrival, times.departure].ravel()
+    before = np.roll(events, 1)
+    within = np.c_[onward, np.ones_like(onward)].ravel()
+    wraps = np.cumsum(within & (events >= 0) & (before - events > _MIDNIGHT_DROP_S) & (before < 86400))
+    days = wraps - np.maximum.accumulate(np.where(within, 0, wraps))
+    arrival, departure = np.where(events < 0, events, events + 86400 * days).reshape(-1, 2).T
+    return Times(arrival, departure, times.stop)
+
+
+def _check_time_runs_forward(table: Table, times: Times, onward: Flags) -> None:
+    train, station = table.text("train"), table.text("station")
+    arrival, departure, left = times.arrival, times.departure, np.roll(times.departure, 1)
+    remedy = "Mend the time or the order of the rows; after midnight count on from 24:00."
+    table.report(
+        (departure >= 0) & (departure < arrival),
+        lambda row: (
+            f"train {train[row]} leaves {station[row]} at {_clock(departure, row)}, "
+            f"before it arrives at {_clock(arrival, row)}. {remedy}"
+        ),
+    )
+    table.report(
+        onward & (arrival >= 0) & (arrival <= left) & (station != np.roll(station, 1)),
+        lambda row: (
+            f"train {train[row]} reaches {station[row]} at {_clock(arrival, row)}, "
+            f"no later than it leaves {station[row - 1]} at {_clock(left, row)}. {remedy}"
+        ),
+    )
+    table.report(
+        departure >= LATEST_S,
+        lambda row: f"train {train[row]} runs for more than {LATEST_S // 86400} days. {remedy}",
+        alike=train,
+    )
+
+
+def _clock(times: Ints, row: int) -> str:
+    return spoken_clock(int(times[row]))
+
+
+def check_routes(table: Table, timetable: pd.DataFrame, sections: pd.DataFrame) -> bool:
+    """Report calls that no track joins, and return whether any train skips a station on its way."""
+    line = sections[["section", "station"]].to_numpy(object)
+    joined = line[1:, 0] == line[:-1, 0]
+    track: nx.DiGraph[str] = nx.DiGraph(zip(line[:-1, 1][joined], line[1:, 1][joined], strict=True))
+    train: Texts = timetable["train"].to_numpy(object)
+    codes, ids = pd.factorize(timetable["station"].to_numpy(object))
+    onward = np.r_[False, train[1:] == train[:-1]] & (train != "") & (codes != np.roll(codes, 1))
+    legs = np.where(onward, np.roll(codes, 1) * len(ids) + codes, -1)
+    ends = {leg: (ids[leg // len(ids)], ids[leg % len(ids)]) for leg in pd.unique(legs[onward]).tolist()}
+    gaps = {leg: pair for leg, pair in ends.items() if all(pair) and not track.has_edge(*pair)}
+    reach = {start: nx.descendants(track, start) for start in {start for start, _ in gaps.values()} if start in track}
+    trackless = [leg for leg, (start, end) in gaps.items() if end not in reach.get(start, ())]
+
+    def describe(row: int) -> str:
+        start, end = gaps[legs[row]]
+        return f"train {train[row]} runs from {start} to {end}, but {_why_no_track(track, start, end)}"
+
+    table.report(np.isin(legs, trackless), describe, alike=legs.astype(object))
+    return bool(gaps)
+
+
+def _why_no_track(track: nx.DiGraph[str], start: str, end: str) -> str:
+    for station in (start, end):
+        if station not in track:
+            return f"{station} lies on no section. Add it to sections.csv."
+    if nx.has_path(track, end, start):
+        return "sections.csv has only the other direction. Add a section for this one, or mend the order of the rows."
+    return "no sections lead there. Add the line to sections.csv, or mend the station."
+
+
+def parse_trains(table: Table, known: list[str] | None) -> pd.DataFrame:
+    """The typed table of trains. ``known`` are those of the timetable, if it could be read."""
+    check_count(table.name, "trains", len(table), MOST_TRAINS)
+    written = train = table.text("train", required=True)
+    if known is not None:
+        find = train_finder(known)
+        train = np.array([find(name) or name for name in written], object)
+        # A list of more trains than run today is fine. It is a mistake when a like-named train goes without a row.
+        unlisted = sorted(set(known).difference(train, [""]))
+        spare = np.flatnonzero(~pd.Series(train).isin(["", *known]))[:100].tolist()
+        hints = {row: hint for row in spare if (hint := did_you_mean(train[row], unlisted))}
+        table.report(
+            np.isin(np.arange(len(table)), list(hints)),
+            lambda row: f"timetable.csv has no train {quoted(train[row])}.{hints[row]} If not, remove the row.",
+        )
+    report_repeats(table, train, "train")
+    columns = {
+        "train": train,
+        "speed_grade": table.numbers("speed_grade", 0.001, 1000),
+        "stop_ratio": table.numbers("stop_ratio", 0.001, 1),
+        "km_before": table.numbers("km_before", 0, MOST_KM),
+        "km_after": table.numbers("km_after", 0, MOST_KM),
+    }
+    return pd.DataFrame(columns | table.others(TRAIN_COLUMNS))

@@ -1,0 +1,28 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real networks and cases beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "referee.py").is_file():
+        pytest.skip("needs the folder shared/ beside the checkout, with its real networks and referee")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def referee(shared):
+    """``referee(network)`` or ``referee(network, disturbance_file, timetable_file)``: its verdict as a dict."""
+
+    def judge(*paths):
+        command = [sys.executable, "-X", "utf8", shared / "referee.py", *paths]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+        assert done.stdout, f"the referee could not judge: {done.stderr}"
+        return json.loads(done.stdout)
+
+    return judge
