@@ -1,0 +1,77 @@
+"""Keeping the part of each train's run that lies on given sections."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import groupby, pairwise
+from statistics import median
+
+from railnet.importing.completion import Router
+from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
+from railnet.importing.trips import parts
+
+# A train that would have to be this fast, outright and against the usual speed, takes a shorter line elsewhere.
+_IMPOSSIBLE_KMH = 400
+_IMPOSSIBLE_RATIO = 2
+_MOST_UNLISTED_POSTS = 2
+
+
+def clip(source: Source, trips: list[Trip], router: Router, log: Log) -> list[Trip]:
+    """A train is on the sections between two consecutive calls that they join."""
+    trips = [_without_unlisted_posts(trip, router) for trip in trips]
+    speeds = [_speeds(trip, router) for trip in trips]
+    usual_kmh = median([kmh for hops in speeds for kmh in hops.values()] or [0])
+    limit_kmh = max(_IMPOSSIBLE_KMH, _IMPOSSIBLE_RATIO * usual_kmh)
+    kept, hasty, shortened = [], [], 0
+    for trip, hops in zip(trips, speeds, strict=True):
+        possible = [hop for hop, kmh in hops.items() if kmh <= limit_kmh]
+        pieces = parts(trip, possible)
+        if not hops:
+            log.outside.append(trip.name)
+        elif not pieces:
+            log.leave_out(trip.name, f"it would have to run at {min(hops.values()):.0f} km/h on these sections")
+        elif len(possible) < len(hops):
+            hasty.append(trip.name)
+        shortened += bool(pieces) and len(pieces[0].calls) < len(trip.calls)
+        kept += [_on_the_first_day(piece, trip) if source.repeats_daily else piece for piece in pieces]
+    if shortened:
+        log.assume(f"{counted(shortened, 'train')} also run outside the sections, and were cut to their part on them.")
+    if hasty:
+        log.assume(f"Where a train would need over {limit_kmh:.0f} km/h, it takes another line: {some(hasty)}.")
+    return kept
+
+
+def _without_unlisted_posts(trip: Trip, router: Router) -> Trip:
+    """A train that merely passes a place or two that the sections omit, such as a junction, has not left them."""
+    calls: list[Call] = []
+    for listed, group in groupby(trip.calls, key=lambda call: call.station in router.graph):
+        stretch = list(group)
+        inside = stretch[0] is not trip.calls[0] and stretch[-1] is not trip.calls[-1]
+        if listed or not inside or len(stretch) > _MOST_UNLISTED_POSTS or any(call.stop for call in stretch):
+            calls += stretch
+    return replace(trip, calls=calls)
+
+
+def _speeds(trip: Trip, router: Router) -> dict[tuple[int, int], float]:
+    """The speed in km/h of each hop from one time to the next that the sections carry all the way."""
+    speeds = {}
+    for start, end in pairwise(place for place, call in enumerate(trip.calls) if call.departure is not None):
+        calls = trip.calls[start : end + 1]
+        hops = list(pairwise(call.station for call in calls))
+        if all(router.way(*hop) for hop in hops):
+            # The minute allows for rounded times.
+            seconds = (calls[-1].arrival or 0) - (calls[0].departure or 0) + 60
+            speeds[start, end] = sum(router.km(*hop) for hop in hops) * 3600 / seconds
+    return speeds
+
+
+def _on_the_first_day(piece: Trip, whole: Trip) -> Trip:
+    """In a timetable that repeats daily, the train that enters today is the one that set out on an earlier day."""
+    days = (piece.calls[0].departure or 0) // DAY_S - (whole.calls[0].departure or 0) // DAY_S
+    return replace(piece, calls=[_earlier(call, days * DAY_S) for call in piece.calls]) if days else piece
+
+
+def _earlier(call: Call, by_s: int) -> Call:
+    if call.arrival is None or call.departure is None:
+        return call
+    return replace(call, arrival=call.arrival - by_s, departure=call.departure - by_s)

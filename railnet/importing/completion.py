@@ -1,0 +1,99 @@
+"""The calls that a timetable of stops leaves out: where each train passes, and when."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from railnet.errors import InputError
+from railnet.importing.fitting import Misfit, fit_times
+from railnet.model.rules import Rules
+
+
+class Router:
+    """The shortest way along the sections from one station to another."""
+
+    def __init__(self, sections: pd.DataFrame) -> None:
+        self.graph: nx.DiGraph[str] = nx.DiGraph()
+        rows = sections[["section", "station", "km"]].to_numpy().tolist()
+        for segment, (start, end) in enumerate(pairwise(rows)):
+            if start[0] == end[0]:
+                self.graph.add_edge(start[1], end[1], km=abs(end[2] - start[2]), segment=segment)
+        self._ways: dict[tuple[str, str], list[str]] = {}
+
+    def way(self, start: str, end: str) -> list[str]:
+        """The stations from ``start`` to ``end``, both included; empty if there is no way."""
+        if (start, end) not in self._ways:
+            self._ways[start, end] = self._search(start, end)
+        return self._ways[start, end]
+
+    def km(self, start: str, end: str) -> float:
+        return float(sum(self.graph.edges[ends]["km"] for ends in pairwise(self.way(start, end))))
+
+    def _search(self, start: str, end: str) -> list[str]:
+        if self.graph.has_edge(start, end):
+            return [start, end]
+        try:
+            return nx.bidirectional_dijkstra(self.graph, start, end, "km")[1] if start != end else []
+        except (nx.NetworkXNoPath, nx.NodeNotFound):
+            return []
+
+
+def complete_passing_calls(
+    sections: pd.DataFrame, timetable: pd.DataFrame, *, rules: Rules, stations: pd.DataFrame
+) -> pd.DataFrame:
+    """Add a passing call at each station between two calls that are not neighbours.
+
+    The tables are as in :class:`railnet.Network`. Given rows keep their times and their index; added rows have the
+    index -1. A train that cannot be fitted gets its likeliest times, so that a check can name its conflicts.
+    """
+    return complete(Router(sections), timetable, rules, stations)[0]
+
+
+def complete(
+    router: Router, timetable: pd.DataFrame, rules: Rules, stations: pd.DataFrame
+) -> tuple[pd.DataFrame, list[Misfit]]:
+    """Add the passing calls, derive their times and any that is NaN, and tell which trains do not fit."""
+    table = _with_passing_rows(router, timetable)
+    station, train = table["station"].tolist(), table["train"].to_numpy()
+    goes_on = np.r_[train[1:] == train[:-1], False].tolist()
+    nowhere = {"segment": -1, "km": 0.0}
+    edges = [router.graph[station[row]][station[row + 1]] if on else nowhere for row, on in enumerate(goes_on)]
+    calls = table[["arrival_s", "departure_s", "stop"]].assign(
+        segment=[edge["segment"] for edge in edges],
+        km=[edge["km"] for edge in edges],
+        overtaking=~table["station"].isin(stations["station"][~stations["overtaking"]]).to_numpy(),
+    )
+    arrival, departure, misfits = fit_times(calls, rules)
+    table = table.assign(arrival_s=arrival, departure_s=departure)
+    return _with_shared_min_runs(table) if "min_run" in table else table, misfits
+
+
+def _with_passing_rows(router: Router, timetable: pd.DataFrame) -> pd.DataFrame:
+    train, station = timetable["train"].tolist(), timetable["station"].tolist()
+    ways = [
+        router.way(station[row], station[row + 1])[:-1] if train[row : row + 2] == [name, name] else [station[row]]
+        for row, name in enumerate(train)
+    ]
+    if lost := [row for row, way in enumerate(ways) if not way]:
+        remedy = "Add the missing segments to sections.csv, or correct the order of its calls."
+        raise InputError(*(f"{train[r]} has no way from {station[r]} to {station[r + 1]}. {remedy}" for r in lost))
+    origin = np.repeat(np.arange(len(ways)), [len(way) for way in ways])
+    added = np.diff(origin, prepend=-1) == 0
+    table = timetable.iloc[origin].set_axis(np.where(added, -1, timetable.index[origin]))
+    blanks: dict[str, object] = {"arrival_s": np.nan, "departure_s": np.nan, "stop": False}
+    for column in table.columns.difference(["train", "station", "min_run"]):
+        table[column] = table[column].mask(added, blanks.get(column, ""))
+    return table.assign(station=[passed for way in ways for passed in way])
+
+
+def _with_shared_min_runs(table: pd.DataFrame) -> pd.DataFrame:
+    """A least running time was given to the next listed call, so the segments on the way share it."""
+    hop = np.cumsum(table.index != -1) - 1
+    given = table["min_run"].to_numpy(np.int64)
+    run = np.roll(table["arrival_s"].to_numpy(), -1) - table["departure_s"].to_numpy()
+    share = np.where(np.bincount(hop)[hop] > 1, run / np.maximum(np.bincount(hop, run)[hop], 1), 1)
+    return table.assign(min_run=np.ceil(given * share).astype(np.int64))

@@ -1,0 +1,160 @@
+"""A timetable with gaps as one chain of events per train, and the likeliest time of each event taken alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from railnet.model.calls import Flags, Floats, Ints
+from railnet.model.rules import Rules
+
+# A derived dwell takes at most this share of the time since the last published event.
+_DWELL_SHARE = 0.2
+# Trains are often slower than the line allows and never faster, so the fit follows the quicker ones.
+_QUANTILE = 0.3
+_PRIOR_WEIGHT = 0.5
+_ROUNDS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Arrivals and departures, train by train. A pass, a first call and a last call are one event, a stop is two.
+
+    A *link* leads from an event to the train's next, and a *hop* from one published time to the next.
+    """
+
+    train: Ints
+    published: Floats  # NaN where the time is to be derived
+    segment: Ints  # on which the link runs; -1 for a dwell and after a train's last event
+    km: Floats  # of the link
+    stop: Flags
+    keeps_order: Flags  # no overtaking at this station
+    arrival: Ints  # the event of each call
+    departure: Ints
+    rules: Rules
+
+    @classmethod
+    def from_calls(cls, calls: pd.DataFrame, rules: Rules) -> Events:
+        """From ``train``, ``segment`` (-1 at a last call), ``km``, ``stop``, ``overtaking`` and the two times."""
+        segment, stop = calls["segment"].to_numpy(np.int64), calls["stop"].to_numpy(bool)
+        last = segment < 0
+        dwells = stop & ~last & ~np.roll(last, 1)
+        departure = np.cumsum(1 + dwells) - 1
+        call = np.repeat(np.arange(len(calls)), 1 + dwells)
+        leaves = np.isin(np.arange(len(call)), departure)
+        times = (calls[column].to_numpy(float)[call] for column in ("departure_s", "arrival_s"))
+        return cls(
+            train=(np.cumsum(last) - last)[call],
+            published=np.where(leaves & ~last[call], *times),
+            segment=np.where(leaves, segment[call], -1),
+            km=np.where(leaves, calls["km"].to_numpy(float)[call], 0.0),
+            stop=stop[call],
+            keeps_order=~calls["overtaking"].to_numpy(bool)[call],
+            arrival=departure - dwells,
+            departure=departure,
+            rules=rules,
+        )
+
+    @cached_property
+    def fixed(self) -> Flags:
+        return ~np.isnan(self.published)
+
+    @cached_property
+    def last(self) -> Flags:
+        last: Flags = np.diff(self.train, append=-1) != 0
+        return last
+
+    @cached_property
+    def chains(self) -> list[range]:
+        """The events of each train."""
+        ends = (np.flatnonzero(self.last) + 1).tolist()
+        return [range(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+    @cached_property
+    def hop(self) -> Ints:
+        return np.cumsum(self.fixed) - 1
+
+    @cached_property
+    def hop_s(self) -> Floats:
+        """The length of each hop; 0 for the one after a train's last event."""
+        return np.where(self.last[self.fixed], 0.0, np.diff(self.published[self.fixed], append=0.0))
+
+    @cached_property
+    def dwell_s(self) -> Floats:
+        """The usual length of each link that is a dwell."""
+        dwells = (self.segment < 0) & ~self.last
+        runs = np.bincount(self.hop, self.segment >= 0)[self.hop]
+        each = (self.hop_s / np.maximum(np.bincount(self.hop, dwells), 1))[self.hop]
+        return dwells * np.where(runs, np.minimum(self.rules.min_dwell, np.ceil(each * _DWELL_SHARE)), each)
+
+    @cached_property
+    def usual_s(self) -> Floats:
+        """How long each link takes a brisk train of this timetable."""
+        return _usual_runs(self) + self.dwell_s
+
+    @cached_property
+    def likely_s(self) -> Floats:
+        """Each link's share of its hop."""
+        runs = self.usual_s - self.dwell_s
+        spare = self.hop_s - np.bincount(self.hop, self.dwell_s)
+        likely: Floats = self.dwell_s + runs * (spare / np.maximum(np.bincount(self.hop, runs), 1e-9))[self.hop]
+        return likely
+
+    @cached_property
+    def likely(self) -> Floats:
+        """When each event would happen if no other train were near."""
+        return self.earliest(self.likely_s)
+
+    def earliest(self, link_s: Floats) -> Floats:
+        """The time of each event when links take this long from the published time before."""
+        before = np.cumsum(link_s) - link_s
+        times: Floats = (self.published - before)[self.fixed][self.hop] + before
+        return np.where(self.fixed, self.published, times)
+
+    def latest(self, link_s: Floats) -> Floats:
+        """The time of each event when links take this long until the published time after."""
+        spare = self.hop_s - np.bincount(self.hop, link_s)
+        return self.earliest(link_s) + np.where(self.fixed, 0.0, spare[self.hop])
+
+
+def _usual_runs(events: Events) -> Floats:
+    """Learn each segment's running time, and what a stop adds, from every hop of the timetable.
+
+    Distance alone misleads: line speeds differ, and a train that starts or stops loses minutes.
+    """
+    rules, runs = events.rules, np.flatnonzero(events.segment >= 0)
+    _, first, segment = np.unique(events.segment[runs], return_index=True, return_inverse=True)
+    starting = (rules.start_supplement + 1) / (rules.start_supplement + rules.stop_supplement + 2)
+    stopping = events.stop[runs] * starting + events.stop[runs + 1] * (1 - starting)
+    hops, hop = np.unique(events.hop[runs], return_inverse=True)
+    seconds = np.maximum((events.hop_s - np.bincount(events.hop, events.dwell_s))[hops], 1.0)
+    km = events.km[runs][first]
+
+    by_segment = sparse.csr_array((np.ones(len(runs)), (hop, segment)))
+    stops = np.bincount(hop, stopping)[:, None]
+    pace = np.median(seconds / (by_segment @ km))
+    guess = np.array([0.8 * pace, min(0.2 * np.median(seconds), rules.start_supplement + rules.stop_supplement + 1)])
+    pace, supplement = _fit(sparse.csr_array(np.c_[by_segment @ km, stops]), seconds, guess)
+    learnt = _fit(sparse.csr_array(sparse.hstack([by_segment, stops])), seconds, np.r_[pace * km, supplement])
+
+    usual = np.zeros(len(events.segment))
+    usual[runs] = learnt[segment] + learnt[-1] * stopping
+    return usual
+
+
+def _fit(terms: sparse.csr_array, seconds: Floats, guess: Floats) -> Floats:
+    """Quantile regression by reweighted least squares, drawn towards ``guess`` where the hops say little."""
+    scaled = terms @ sparse.diags_array(guess)
+    prior = _PRIOR_WEIGHT * np.ones(len(guess))
+    factors = np.ones(len(guess))
+    for _ in range(_ROUNDS):
+        error = 1 - scaled @ factors / seconds
+        weight = np.where(error > 0, _QUANTILE, 1 - _QUANTILE) / np.maximum(np.abs(error), 0.02) / seconds**2
+        normal = scaled.T @ sparse.diags_array(weight) @ scaled + sparse.diags_array(prior)
+        factors = np.maximum(spsolve(sparse.csc_array(normal), scaled.T @ (weight * seconds) + prior), 0.1)
+    return factors * guess

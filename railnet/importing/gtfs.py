@@ -1,0 +1,195 @@
+"""One service day of a GTFS feed."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import zoneinfo
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from railnet.errors import InputError
+from railnet.importing.distances import ASSUMED_KMH, straight_km
+from railnet.importing.feed import Calendar, Feed, rows_of
+from railnet.importing.listing import is_no_time, wanted_routes
+from railnet.importing.source import DAY_S, Call, Log, Source, Station, Trip, counted, some
+from railnet.importing.stations import coordinates
+from railnet.importing.trips import km_between
+from railnet.io.cells import parse_times, quoted
+from railnet.io.limits import MOST_CALLS, check_count
+from railnet.model.clock import format_clock
+
+# Railways, then metros and monorails, then trams: a feed's first kind is taken, since they share no track.
+_RAIL_TYPES = ({2, *range(100, 118), 300}, {1, 12, *range(400, 406), 500, 600}, {0, *range(900, 907)})
+_UNITS_KM = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
+_SAME_STATION_KM = 0.5
+
+
+def read_gtfs(feed: Feed, date: datetime.date | None, routes: Sequence[str], log: Log) -> Source:
+    """The rail trips of one date, or those of these routes whatever their type."""
+    route_ids = _rail_routes(feed, routes, log)
+    columns = ("trip_id", "route_id", "direction_id", "service_id", "trip_short_name")
+    rows = [
+        row for row in rows_of(feed.table("trips.txt", *columns[:2], "service_id"), *columns) if row[1] in route_ids
+    ]
+    if not rows:
+        raise InputError(f"trips.txt has no trip on the routes {some(sorted(route_ids))}. Choose others with --route.")
+    calendar = Calendar(feed)
+    date = calendar.choose(Counter(row[3] for row in rows), date, log)
+    rows = [row for row in rows if calendar.runs(row[3], date.toordinal())]
+    # People know a train by its number, which serves where it is unique.
+    taken = Counter(name for row in rows for name in {row[0], row[4]})
+    trips = {
+        row[0]: Trip(row[4] if row[4] and taken[row[4]] == 1 else row[0], [], dict(zip(columns, row[:3], strict=False)))
+        for row in rows
+    }
+    _add_calls(feed, trips, log)
+    stations = _gather_platforms(feed, list(trips.values()), log)
+    _convert_distances(list(trips.values()), stations, log)
+    agencies = rows_of(feed.optional("agency.txt", "agency_timezone"), "agency_name", "agency_timezone")
+    name, timezone = agencies[0] if agencies else ("", "")
+    if timezone not in zoneinfo.available_timezones():
+        log.assume("agency.txt names no known time zone. Set timezone in network.toml before exporting to gtfs-rt.")
+        timezone = ""
+    name = name if name and len(agencies) == 1 else feed.path.stem
+    return Source(name=name, trips=_repeated(feed, trips, log), stations=stations, date=date, timezone=timezone)
+
+
+def _rail_routes(feed: Feed, routes: Sequence[str], log: Log) -> set[str]:
+    table = feed.table("routes.txt", "route_id", "route_type")
+    names = rows_of(table, "route_id", "route_short_name", "route_long_name")
+    if routes:
+        wanted = wanted_routes(routes, (name for row in names for name in row))
+        return {row[0] for row in names if wanted.intersection(row)}
+    types = table.numbers("route_type").tolist()
+    kinds = [[row for row, kind in zip(names, types, strict=True) if kind in group] for group in _RAIL_TYPES]
+    rail = next(filter(None, kinds), [])
+    if not rail:
+        known = some((row[1] or row[0] for row in names), 20)
+        raise InputError(f"routes.txt has no route typed as rail. Name the railway's routes with --route: {known}.")
+    if others := [row[1] or row[0] for row in names if row not in rail]:
+        log.assume(f"Routes of other types are not imported: {some(others)}. Choose routes with --route.")
+    return {row[0] for row in rail}
+
+
+def _add_calls(feed: Feed, trips: dict[str, Trip], log: Log) -> None:
+    """Give each trip its calls, at stop ids for now. A trip with a time that cannot be read is taken out."""
+    table = feed.table("stop_times.txt", "trip_id", "stop_id", "stop_sequence")
+    table = replace(table, cells=table.cells[table.cells["trip_id"].isin(trips)])
+    check_count("that day of stop_times.txt", "calls", len(table), MOST_CALLS)
+    sequence = table.numbers("stop_sequence", 0, 2**32 - 1, whole=True, required=True)
+    table.text("stop_id", required=True)
+    if table.problems:
+        raise InputError(*table.problems)
+    km = table.numbers("shape_dist_traveled").tolist()
+    rows = rows_of(table, "trip_id", "stop_id", "arrival_time", "departure_time", "pickup_type", "drop_off_type")
+    seconds, faults = parse_times(cell for cell in {cell for row in rows for cell in row[2:4]} if not is_no_time(cell))
+    mistyped = {}
+    for place in np.argsort(sequence, kind="stable").tolist():
+        trip, stop, arrival, departure, pickup, drop_off = rows[place]
+        if fault := faults.get(arrival) or faults.get(departure):
+            mistyped[trip] = f"stop_times.txt row {table.row(place)}: {fault}"
+        call = Call(stop, seconds.get(arrival), seconds.get(departure), km=None if math.isnan(km[place]) else km[place])
+        # Feeds list a station that is only passed as one where nobody may get on or off.
+        call.stop = not (pickup == drop_off == "1" and call.arrival == call.departure)
+        call.facts = {"stop_id": stop, "stop_sequence": str(int(sequence[place]))}
+        trips[trip].calls.append(call)
+    for trip, fault in mistyped.items():
+        log.leave_out(trips.pop(trip).name, fault)
+
+
+def _gather_platforms(feed: Feed, trips: list[Trip], log: Log) -> dict[str, Station]:
+    """Move each call from its platform to the station, and describe the stations."""
+    table = feed.table("stops.txt", "stop_id")
+    rows = rows_of(table, "stop_id", "stop_name", "parent_station")
+    places = coordinates(table, "stop_lat", "stop_lon")
+    stops = {row[0]: Station(row[1], *place) for row, place in zip(rows, places, strict=True)}
+    parents = {stop: parent for stop, _, parent in rows if parent in stops}
+    used = dict.fromkeys(call.station for trip in trips for call in trip.calls)
+    if unknown := [stop for stop in used if stop not in stops]:
+        log.assume(f"stops.txt lacks {some(unknown)}, so each is a station without name or place.")
+    homes: dict[str, str] = {}
+    named: dict[str, list[str]] = defaultdict(list)
+    for stop in sorted(used):
+        # A boarding area belongs to a platform, and that to a station.
+        home = parents.get(parents.get(stop, stop), parents.get(stop, stop))
+        station = stops.setdefault(home, Station())
+        twins = named[station.name.casefold() or home]
+        homes[stop] = next((twin for twin in twins if straight_km(stops[twin], station) < _SAME_STATION_KM), home)
+        if homes[stop] not in twins:
+            twins.append(home)
+        elif homes[stop] != home:
+            log.assume(f"Stops of one name within {_SAME_STATION_KM * 1000:.0f} m are one station.")
+    for trip in trips:
+        for call in trip.calls:
+            call.station = homes[call.station]
+    return {home: stops[home] for home in homes.values()}
+
+
+def _convert_distances(trips: list[Trip], stations: dict[str, Station], log: Log) -> None:
+    """A feed does not state its unit. Take the one that best agrees with the coordinates, or else with the times."""
+    hops = [(a, b, length) for trip in trips for a, b in pairwise(trip.calls) if (length := km_between(a, b))]
+    scales = [km / length for a, b, length in hops if (km := straight_km(stations[a.station], stations[b.station]))]
+    units, tolerance = _UNITS_KM, 1.4
+    if scales:
+        scale = 1.05 * median(scales)
+    else:
+        runs = [((b.arrival - a.departure) % DAY_S, length) for a, b, length in hops if a.departure and b.arrival]
+        scale = median([ASSUMED_KMH * max(run_s, 30) / 3600 / length for run_s, length in runs] or [1])
+        units, tolerance = {unit: _UNITS_KM[unit] for unit in ("kilometres", "metres")}, 10
+    unit = min(units, key=lambda unit: abs(math.log(units[unit] / scale)))
+    known = 1 / tolerance < units[unit] / scale < tolerance
+    if hops:
+        log.assume(f"shape_dist_traveled is in {unit if known else f'units of about {scale:.3g} km'}.")
+    for call in (call for trip in trips for call in trip.calls):
+        call.km = call.km and call.km * (units[unit] if known else scale)
+
+
+def _repeated(feed: Feed, trips: dict[str, Trip], log: Log) -> list[Trip]:
+    """Each trip once, or as often as frequencies.txt runs it."""
+    table = feed.optional("frequencies.txt", "trip_id", "start_time", "end_time", "headway_secs")
+    if table is None:
+        return list(trips.values())
+    table = replace(table, cells=table.cells[table.cells["trip_id"].isin(trips)])
+    first, last = table.times("start_time", "end_time")
+    for column in ("start_time", "end_time"):
+        table.text(column, required=True)
+    headway = table.numbers("headway_secs", 1, 10 * DAY_S, whole=True, required=True)
+    if table.problems:
+        raise InputError(*table.problems)
+    starts: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    calls = 0
+    for (trip, exact), start, end, step in zip(
+        rows_of(table, "trip_id", "exact_times"), first, last, headway, strict=True
+    ):
+        times = range(start, end + DAY_S * (end < start), int(step))
+        calls += len(times) * max(len(trips[trip].calls), 1)
+        check_count(f"frequencies.txt, by trip {quoted(trip)},", "calls", calls, MOST_CALLS)
+        starts[trip] += [(time, exact or "0") for time in times]
+    if starts:
+        count = counted(sum(map(len, starts.values())), "train")
+        log.assume(f"frequencies.txt gives {count}, evenly spaced and named after their trip and start.")
+    return [
+        train
+        for key, trip in trips.items()
+        for train in ([_starting_at(trip, *run) for run in sorted(set(starts[key]))] if key in starts else [trip])
+    ]
+
+
+def _starting_at(trip: Trip, start_s: int, exact_times: str) -> Trip:
+    origin = next((t for call in trip.calls for t in (call.departure, call.arrival) if t is not None), 0)
+
+    def moved(time: int | None) -> int | None:
+        return None if time is None else time - origin + start_s + DAY_S * (time < origin - DAY_S // 2)
+
+    calls = [
+        replace(c, arrival=moved(c.arrival), departure=moved(c.departure), facts=dict(c.facts)) for c in trip.calls
+    ]
+    clock = format_clock(start_s)
+    facts = trip.facts | {"start_time": clock, "exact_times": exact_times}
+    return Trip(f"{trip.name}@{clock.removesuffix(':00')}", calls, facts)

@@ -1,0 +1,104 @@
+"""Trains as a table lists them, and the choice of those that run on one day."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from railnet.errors import InputError, did_you_mean
+from railnet.importing.days import EVERY_DAY, WEEKDAYS, parse_days, spoken_dates
+from railnet.importing.source import Log, Trip, counted, some
+from railnet.io.cells import quoted
+
+# Dashes, crosses and arrows, a word such as "origin", or an impossible time such as -99:00.
+_NO_TIME = re.compile(r"\D*|-\d+:\d+(:\d+)?|99:99(:99)?")
+_PASSES = re.compile(r"[|│┃↓↑⇓⇑レ]+|pass(es)?|通[过過]?", re.IGNORECASE)
+
+
+@dataclass
+class Listed:
+    """A train with what says whether it is wanted."""
+
+    trip: Trip
+    days: str = ""
+    route: str = ""
+    date: datetime.date | None = None
+    fault: str = ""  # a cell of its own that cannot be read
+
+
+def is_no_time(cell: str) -> bool:
+    """Whether a cell is blank or only says that there is no time."""
+    return bool(_NO_TIME.fullmatch(cell))
+
+
+def is_pass_mark(cell: str) -> bool:
+    return bool(_PASSES.fullmatch(cell))
+
+
+def select(
+    listed: list[Listed], date: datetime.date | None, routes: Sequence[str], log: Log
+) -> tuple[list[Trip], datetime.date | None]:
+    """The readable trains of these routes on one day, and its date if that is known."""
+    if routes:
+        wanted = wanted_routes(routes, (entry.route for entry in listed))
+        listed = [entry for entry in listed if entry.route in wanted]
+    listed, date = _on_date(listed, date, log)
+    trips = []
+    for entry in _on_weekday(listed, date, log):
+        if entry.fault:
+            log.leave_out(entry.trip.name, entry.fault)
+        else:
+            trips.append(entry.trip)
+    return trips, date
+
+
+def wanted_routes(routes: Sequence[str], known: Iterable[str]) -> set[str]:
+    """The known names that the user's routes stand for, in any letter case."""
+    names = [name for name in dict.fromkeys(known) if name]
+    if not names:
+        raise InputError(
+            "the timetable names no routes. Leave --route out, or name the column: --column route=HEADING."
+        )
+    found = {route: {name for name in names if name.casefold() == route.strip().casefold()} for route in routes}
+    if unknown := [route for route in routes if not found[route]]:
+        hints = {route: did_you_mean(route, names) or f" It has {some(names, 20)}." for route in unknown}
+        raise InputError(*(f"the timetable has no route {quoted(route)}.{hint}" for route, hint in hints.items()))
+    return {name for route in routes for name in ({route} & found[route] or found[route])}
+
+
+def _on_date(listed: list[Listed], date: datetime.date | None, log: Log) -> tuple[list[Listed], datetime.date | None]:
+    dates = Counter(entry.date for entry in listed if entry.date)
+    if not dates:
+        return listed, date
+    if date is None:
+        date = max(sorted(dates), key=dates.__getitem__)
+        if len(dates) > 1:
+            log.assume(f"The date is {date}, which has the most trains. Choose another with --date.")
+    if date not in dates:
+        raise InputError(f"no train runs on {date}. Give a --date with trains: {spoken_dates(dates, date)}.")
+    return [entry for entry in listed if entry.date in (date, None)], date
+
+
+def _on_weekday(listed: list[Listed], date: datetime.date | None, log: Log) -> list[Listed]:
+    days = {text: parse_days(text) if text else EVERY_DAY for text in {entry.days for entry in listed}}
+    trains = Counter(day for entry in listed for day in days[entry.days] or ())
+    weekday = date.weekday() if date else max(range(7), key=trains.__getitem__)
+    if trains and not trains[weekday]:
+        others = ", ".join(WEEKDAYS[day] for day in sorted(trains))
+        raise InputError(f"no train runs on {date}, a {WEEKDAYS[weekday]}. Give a --date on one of: {others}.")
+    running = []
+    for entry in listed:
+        if (its_days := days[entry.days]) is None:
+            entry.fault = f"its running days {quoted(entry.days)} cannot be read; write them as 12345-- or Mon-Fri"
+        if its_days is None or weekday in its_days:
+            running.append(entry)
+    if len(running) < len(listed):
+        choice = "" if date else ", which has the most trains (choose another with --date)"
+        log.assume(
+            f"The day is a {WEEKDAYS[weekday]}{choice}: {counted(len(listed) - len(running), 'train')} "
+            "of other days are not imported."
+        )
+    return running

@@ -1,0 +1,75 @@
+"""Cutting the track into dispatching sections: one for each direction between two junctions or ends."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate, groupby, pairwise
+
+import networkx as nx
+import pandas as pd
+
+from railnet.importing.distances import Pair
+from railnet.importing.lines import lay_routes
+from railnet.importing.source import Source, Trip
+
+SECTION_COLUMNS = ["section", "direction", "station", "km"]
+
+
+def cut_sections(track: nx.Graph[str], trips: list[Trip], source: Source) -> pd.DataFrame:
+    """The table of sections, with each segment that some train runs on."""
+    patterns = Counter(tuple(call.station for call in trip.calls) for trip in trips)
+    routes = [(route, patterns[pattern]) for pattern, route in lay_routes(track, list(patterns)).items()]
+    used = {hop for route, _ in routes for hop in pairwise(route)}
+    rows: list[tuple[str, str, str, float]] = []
+    names: Counter[str] = Counter()
+    for line in _aligned(list(_lines(track)), routes):
+        km = dict(zip(line, accumulate((track.edges[hop]["km"] for hop in pairwise(line)), initial=0.0), strict=True))
+        for direction, way in (("down", line), ("up", line[::-1])):
+            for chain in stretches(way, used):
+                name = f"{source.label(chain[0])}-{source.label(chain[-1])}"
+                names[name] += 1
+                name += f" ({names[name]})" * (names[name] > 1)
+                rows += [(name, direction, station, round(km[station], 3)) for station in chain]
+    return pd.DataFrame(rows, columns=SECTION_COLUMNS)
+
+
+def stretches(way: list[str], segments: set[Pair]) -> Iterator[list[str]]:
+    """The unbroken parts of a way that consist of these segments."""
+    for wanted, group in groupby(pairwise(way), key=segments.__contains__):
+        if wanted:
+            hops = list(group)
+            yield [hops[0][0], *(end for _, end in hops)]
+
+
+def _lines(track: nx.Graph[str]) -> Iterator[list[str]]:
+    """Chains of stations without a junction inside. A loop is cut in two, so that each has two ends."""
+    walked: set[Pair] = set()
+    # Whatever is left after starting from every junction and end is a ring.
+    for start in sorted(track, key=lambda station: len(track[station]) == 2):
+        for second in track[start]:
+            if (start, second) in walked:
+                continue
+            line = [start, second]
+            while len(track[line[-1]]) == 2 and line[-1] != start:
+                line.append(next(station for station in track[line[-1]] if station != line[-2]))
+            walked.update(pairwise(line), pairwise(line[::-1]))
+            yield from (line[: len(line) // 2 + 1], line[len(line) // 2 :]) if line[-1] == start else (line,)
+
+
+def _aligned(lines: list[list[str]], routes: list[tuple[list[str], int]]) -> list[list[str]]:
+    """Turn lines round so that most trains keep their direction, and with it their side of a junction's tracks."""
+    ways = {
+        hop: (number, sign) for number, line in enumerate(lines) for sign in (1, -1) for hop in pairwise(line[::sign])
+    }
+    agreement: Counter[tuple[int, int]] = Counter()
+    for route, trains in routes:
+        for (before, sign), (after, next_sign) in pairwise(ways[hop] for hop in pairwise(route)):
+            if before != after:
+                agreement[min(before, after), max(before, after)] += trains * sign * next_sign
+    flows: nx.Graph[int] = nx.empty_graph(len(lines))
+    flows.add_edges_from((*ends, {"weight": abs(trains), "agree": trains >= 0}) for ends, trains in agreement.items())
+    signs = [1] * len(lines)
+    for known, joined in nx.dfs_edges(nx.maximum_spanning_tree(flows)):
+        signs[joined] = signs[known] if flows.edges[known, joined]["agree"] else -signs[known]
+    return [line[::sign] for line, sign in zip(lines, signs, strict=True)]

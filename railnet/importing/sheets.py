@@ -1,0 +1,114 @@
+"""Timetables in CSV files and workbooks: each sheet by its shape, then the trains of one day."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from railnet.errors import InputError, did_you_mean
+from railnet.importing.days import parse_days
+from railnet.importing.distances import pair
+from railnet.importing.headings import Headings
+from railnet.importing.lines import skipping_hops
+from railnet.importing.listing import Listed, select
+from railnet.importing.long_table import find_long_table, read_long_table
+from railnet.importing.source import Log, Source, Trip, counted, some
+from railnet.importing.wide_table import WideSheet
+from railnet.io.cells import quoted
+from railnet.io.grids import Grid, read_grids
+from railnet.io.limits import MOST_CALLS
+
+# In a table of stops, more trains than this share skip a station at which another calls.
+_MOST_SKIPPING = 0.1
+
+
+def read_sheets(
+    paths: Sequence[Path],
+    name: str,
+    date: datetime.date | None,
+    routes: Sequence[str],
+    columns: Mapping[str, str],
+    log: Log,
+) -> Source:
+    """The trains of every sheet that holds a timetable."""
+    headings = Headings(columns)
+    grids = [grid for path in paths for grid in read_grids(path, most_rows=MOST_CALLS)]
+    _check_columns(grids, headings, columns)
+    listed: list[Listed] = []
+    order: list[str] = []
+    skipped = []
+    for grid in grids:
+        if (table := find_long_table(grid, headings)) is not None:
+            trains = read_long_table(table, date)
+        else:
+            sheet = WideSheet(grid, headings)
+            trains = sheet.read()
+            order = max(order, sheet.station_order, key=len)
+        _add_days_of_sheet(trains, grid)
+        listed += trains
+        skipped += [grid] * (not trains)
+    if not listed:
+        raise InputError(*map(_not_a_timetable, skipped))
+    if skipped:
+        log.assume(f"No timetable was recognised in {some(grid.name for grid in skipped)}.")
+    trips, date = select(listed, date, routes, log)
+    _tell_passes_from_stops(trips, log)
+    return Source(name=name, trips=trips, station_order=order, date=date, repeats_daily=not listed[0].date)
+
+
+def _check_columns(grids: list[Grid], headings: Headings, columns: Mapping[str, str]) -> None:
+    cells = {cell for grid in grids for row in grid.rows[:50] for cell in row if cell} if columns else set()
+    found = {headings.role(cell) for cell in cells if headings.is_given(cell)}
+    if lacking := [heading for heading in columns.values() if headings.role(heading) not in found]:
+        hints = {heading: did_you_mean(heading, cells) or " Check --column." for heading in lacking}
+        raise InputError(*(f"{grids[0].name} has no heading {quoted(text)}.{hint}" for text, hint in hints.items()))
+
+
+def _add_days_of_sheet(trains: list[Listed], grid: Grid) -> None:
+    """A sheet called "Saturday" holds Saturday's trains. One called "1" says nothing."""
+    title = re.search(r" sheet '(\D+)'$", grid.name)
+    if title and parse_days(title[1]):
+        for entry in trains:
+            entry.days = entry.days or title[1]
+
+
+def _not_a_timetable(grid: Grid) -> str:
+    header = max(grid.rows[:5], key=lambda row: sum(map(bool, row)))
+    return (
+        f"{grid.name} holds no timetable that railnet recognises; its headings are "
+        f"{some(map(quoted, filter(None, header)), 10)}. A table with a row per call needs rows under columns for the "
+        "train, the station and the times: name yours with --column, as in --column train=Zug --column "
+        "departure=Abfahrt. A table of trains against stations needs times such as 10:05."
+    )
+
+
+def _tell_passes_from_stops(trips: list[Trip], log: Log) -> None:
+    """Two equal times are a pass in a working timetable, which lists every station, and a stop in a public one."""
+    inner = [call for trip in trips for call in trip.calls[1:-1]]
+    timed = [call for call in inner if call.arrival is not None and call.departure is not None]
+    equal = [call for call in timed if call.stop is None and call.arrival == call.departure]
+    dwelt_at = {call.station for call in timed if call.arrival != call.departure}
+    if equal and dwelt_at and _list_every_station(trips):
+        to_the_second = any((call.departure or 0) % 60 for call in equal)
+        passed = {call.station for call in equal if to_the_second or call.station in dwelt_at}
+        passes = [
+            call
+            for trip in trips
+            for call in trip.calls
+            if call.stop is None and call.station in passed and call.arrival == call.departure
+        ]
+        for call in passes:
+            call.stop = False
+        if passes:
+            remedy = "A column 'stop' with 1 or 0 would settle it."
+            log.assume(f"Equal arrival and departure mean a pass, at {counted(len(passes), 'call')}. {remedy}")
+
+
+def _list_every_station(trips: list[Trip]) -> bool:
+    patterns = [tuple(call.station for call in trip.calls) for trip in trips]
+    skipping = skipping_hops(list(set(patterns)))
+    skippers = sum(any(pair(*hop) in skipping for hop in pairwise(pattern)) for pattern in patterns)
+    return skippers <= _MOST_SKIPPING * len(trips)

@@ -1,0 +1,167 @@
+"""The user's own stations and sections, and which of the source's stations each one is."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from railnet.errors import InputError, did_you_mean
+from railnet.importing.headings import squeezed
+from railnet.importing.source import Log, Source, Station, some
+from railnet.io.cells import quoted
+from railnet.io.grids import read_grids
+from railnet.io.limits import MOST_CALLS
+from railnet.io.lines import parse_sections, report_repeats
+from railnet.io.tables import Table, read_table, table_under
+from railnet.io.text import PathLike
+
+_HEADINGS = {
+    "station": "station",
+    "id": "id stationid stopid code stationcode 编号 編號 代码 代碼 车站代码 車站代碼 电报码",
+    "name": "name stationname stopname 站名 车站 車站 名称 名稱 车站名称 車站名稱",
+    "lat": "lat latitude stoplat 纬度 緯度",
+    "lon": "lon lng long longitude stoplon 经度 經度",
+    "tracks": "tracks 股道 股道数 到发线数",
+    "overtaking": "overtaking",
+}
+_ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+_STATION_WORD = re.compile(r"(?<=.)(高[铁鐵]站|火?[车車]站|站|駅|\s(rail(way)? |train )?station|\sstn\.?)$")
+
+
+@dataclass(frozen=True)
+class StationList:
+    """The stations of ``--stations``."""
+
+    stations: dict[str, Station]
+    own_ids: bool  # its ids are railnet's, in a column "station", and not a publisher's codes
+
+
+def read_stations(path: PathLike) -> StationList:
+    """A list of stations with any of: id, name, coordinates, tracks and overtaking."""
+    grid = read_grids(path, most_rows=MOST_CALLS)[0]
+    roles = [[_ROLES.get(squeezed(cell), "") for cell in row] for row in grid.rows[:50]]
+    place = max(range(len(roles)), key=lambda row: len(set(roles[row]) - {""}))
+    if not {"station", "id", "name"}.intersection(roles[place]):
+        raise InputError(f"{grid.name} has no column of stations. Head one 'station', 'id' or 'name'.")
+    header = tuple(
+        role if role and roles[place].index(role) == column else cell and f"column {column}"
+        for column, (role, cell) in enumerate(zip(roles[place], grid.rows[place], strict=True))
+    )
+    table = table_under(replace(grid, rows=[header if row == grid.rows[place] else row for row in grid.rows]), place)
+    key = next(role for role in ("station", "id", "name") if role in header)
+    ids = table.text(key, required=True)
+    report_repeats(table, ids, "station")
+    tracks = [None if math.isnan(count) else int(count) for count in table.numbers("tracks", 0, 1000, whole=True)]
+    facts = zip(
+        table.text("name"), coordinates(table, "lat", "lon"), tracks, table.flags("overtaking", True), strict=True
+    )
+    stations = [Station(name, *place, count, bool(overtaking)) for name, place, count, overtaking in facts]
+    if table.problems:
+        raise InputError(*table.problems)
+    return StationList(dict(zip(ids, stations, strict=True)), own_ids=key == "station")
+
+
+def coordinates(table: Table, lat: str, lon: str) -> list[tuple[float | None, float | None]]:
+    """Each row's place. Publishers write zeros for one that they do not know."""
+    places = zip(table.numbers(lat, -90, 90).tolist(), table.numbers(lon, -180, 180).tolist(), strict=True)
+    return [(None, None) if math.isnan(sum(place)) or place == (0, 0) else place for place in places]
+
+
+def read_sections(path: PathLike, listed: StationList | None) -> pd.DataFrame:
+    """A sections.csv, with each station by its id in the list of stations if it is there."""
+    table = read_table(path, ("section", "station", "km"), most_rows=MOST_CALLS)
+    if listed:
+        finder = _Finder(listed.stations)
+        table.cells["station"] = [finder.find(cell) or cell for cell in table.text("station")]
+    sections = parse_sections(table, None) if len(table) else None
+    if sections is None or table.problems:
+        raise InputError(
+            *table.problems or [f"{table.name} has no rows. List each section's stations under its header."]
+        )
+    return sections
+
+
+class _Finder:
+    """Finds a station by its id or name, exactly or else without letter case and a word such as 站 or "station"."""
+
+    def __init__(self, stations: dict[str, Station]) -> None:
+        self._levels: list[dict[str, set[str]]] = [defaultdict(set) for _ in range(3)]
+        for key, station in stations.items():
+            for level, text in ((0, key), (1, station.name), (2, _plain(key)), (2, _plain(station.name))):
+                if text:
+                    self._levels[level][text].add(key)
+
+    def find(self, *texts: str, loosely: bool = True) -> str:
+        for level, known in enumerate(self._levels[: 2 + loosely]):
+            for text in texts:
+                if len(found := known.get(_plain(text) if level == 2 else text, set())) == 1:
+                    return next(iter(found))
+        return ""
+
+
+def _plain(name: str) -> str:
+    plain = " ".join(unicodedata.normalize("NFKC", name).casefold().replace("臺", "台").split())
+    plain = _STATION_WORD.sub("", plain).replace(" ", "")
+    return plain.lstrip("0") or plain if plain.isdecimal() else plain
+
+
+def adopt_stations(source: Source, listed: StationList | None, sections: pd.DataFrame | None, log: Log) -> None:
+    """Rename the source's stations to the user's ids, and give them what the user knows of them."""
+    on_sections = [] if sections is None else list(dict.fromkeys(sections["station"]))
+    known = dict.fromkeys(on_sections, Station()) | (listed.stations if listed else {})
+    own = dict.fromkeys((call.station for trip in source.trips for call in trip.calls), Station()) | source.stations
+    matches = _matches(own, known, log)
+    if own and not matches:
+        example = next(iter(own))
+        hint = did_you_mean(own[example].name or example, [*known, *(station.name for station in known.values())])
+        raise InputError(
+            f"none of the timetable's stations, such as {quoted(own[example].name or example)}, is among those given."
+            + (hint or " List each with the timetable's spelling in a column 'name' of --stations.")
+        )
+    rename = sections is not None or bool(listed and listed.own_ids)
+    ids = {key: matches.get(key, key) if rename else key for key in own}
+    # A station that only happens to be spelt like one of the user's ids must not be taken for it.
+    ids |= {key: f"{key} (2)" for key in own if rename and key in known and key not in matches}
+    source.stations = {key: known[key] for key in on_sections} | {
+        ids[key]: _combined(station, known[matches[key]], key, ids[key]) if key in matches else station
+        for key, station in own.items()
+    }
+    for call in (call for trip in source.trips for call in trip.calls):
+        call.station = ids[call.station]
+    source.station_order = [ids.get(key, key) for key in source.station_order]
+    if sections is not None:
+        source.sections = sections
+        _note(log, "The timetable does not mention {}.", (key for key in on_sections if key not in matches.values()))
+    else:
+        if source.sections is not None:
+            source.sections = source.sections.assign(station=source.sections["station"].map(ids))
+        _note(log, "The list of stations lacks {}.", (own[key].name or key for key in own if key not in matches))
+
+
+def _matches(own: dict[str, Station], known: dict[str, Station], log: Log) -> dict[str, str]:
+    finder = _Finder(known)
+    exact = {key: found for key, station in own.items() if (found := finder.find(key, station.name, loosely=False))}
+    taken = set(exact.values())
+    loose = {key: finder.find(key, station.name) for key, station in own.items() if key not in exact}
+    loose = {key: found for key, found in loose.items() if found and found not in taken}
+    spelt = (f"{own[key].name or key} is {known[found].name or found}" for key, found in loose.items())
+    _note(log, "Stations were matched although spelt differently: {}.", spelt)
+    return exact | loose
+
+
+def _combined(own: Station, given: Station, own_id: str, new_id: str) -> Station:
+    place = own if given.lat is None else given
+    name = given.name or own.name or own_id * (own_id != new_id)
+    tracks = own.tracks if given.tracks is None else given.tracks
+    return Station(name, place.lat, place.lon, tracks, own.overtaking and given.overtaking)
+
+
+def _note(log: Log, sentence: str, names: Iterable[str]) -> None:
+    if listed := some(names, 4):
+        log.assume(sentence.format(listed))

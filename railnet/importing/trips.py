@@ -1,0 +1,162 @@
+"""Making listed trains into physical ones: times that run forward, a name each, and coupled trains as one."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import count, groupby, pairwise
+from string import ascii_lowercase
+
+from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
+from railnet.model.clock import LATEST_S, spoken_clock
+
+
+def tidy(source: Source, log: Log) -> list[Trip]:
+    """The trips whose times make sense, with both times or neither at each call and both at either end."""
+    trips, trimmed = [], []
+    for trip in source.trips:
+        calls = _without_repeats(trip.calls)
+        timed = [place for place, call in enumerate(calls) if (call.arrival, call.departure) != (None, None)]
+        if len(timed) < 2:
+            log.leave_out(trip.name, "it has times at fewer than two stations")
+            continue
+        if any(call.stop for call in calls[: timed[0]] + calls[timed[-1] + 1 :]):
+            trimmed.append(trip.name)
+        calls = calls[timed[0] : timed[-1] + 1]
+        for call in calls:
+            dwells = None not in (call.arrival, call.departure) and call.arrival != call.departure
+            call.stop = dwells or call.stop is not False
+        if fault := _run_forward(calls, source):
+            log.leave_out(trip.name, fault)
+        else:
+            trips.append(replace(trip, calls=calls))
+    if trimmed:
+        log.assume(f"Stops before a train's first time or after its last were dropped: {some(trimmed)}.")
+    return trips
+
+
+def _without_repeats(calls: list[Call]) -> list[Call]:
+    """Two rows at one station, such as two platforms or an arrival and a departure, are one call."""
+    merged = []
+    for _, group in groupby(calls, key=lambda call: call.station):
+        rows = list(group)
+        times = [time for call in rows for time in (call.arrival, call.departure) if time is not None]
+        if len(rows) > 1 and times:
+            rows[-1] = replace(rows[-1], arrival=times[0], departure=times[-1], stop=True)
+        merged.append(rows[-1])
+    return merged
+
+
+def _run_forward(calls: list[Call], source: Source) -> str:
+    """Carry times that wrap at midnight into the next day. Returns what is wrong with them, if anything."""
+    # These two are never used, and publishers fill them with anything.
+    for call, unused, used in ((calls[0], "arrival", "departure"), (calls[-1], "departure", "arrival")):
+        if getattr(call, used) is not None:
+            setattr(call, unused, None)
+    latest: tuple[int, Call] | None = None
+    for call in calls:
+        times = [time for time in (call.arrival, call.departure) if time is not None]
+        for place, time in enumerate(times):
+            if latest is None:
+                time += call.day * DAY_S
+            elif (carried := _after(time, latest[0], call.day)) is None:
+                here, there = (source.label(c.station) for c in (call, latest[1]))
+                return f"its times go back, from {spoken_clock(latest[0])} at {there} to {spoken_clock(time)} at {here}"
+            else:
+                time = carried
+            times[place], latest = time, (time, call)
+        if times:
+            call.arrival, call.departure = times[0], times[-1]
+    return "it runs for too many days" if latest and latest[0] >= LATEST_S else ""
+
+
+def _after(time: int, previous: int, day: int) -> int | None:
+    if time >= previous:
+        return time
+    carried = previous + (time - previous) % DAY_S
+    # Half a day between two times is more likely a slip of the pen, unless the source counts the midnight.
+    return carried if time < DAY_S and (carried - previous < DAY_S // 2 or carried // DAY_S <= day > 0) else None
+
+
+def merge_coupled(trips: list[Trip], log: Log) -> list[Trip]:
+    """Run trips with the same times as one train. A portion that joins or splits off keeps its own part."""
+    owners: dict[tuple[str, int | None, str], tuple[Trip, Call, Call]] = {}
+    kept: dict[int, list[Trip]] = {}
+    for number, trip in sorted(enumerate(trips), key=lambda entry: -len(entry[1].calls)):
+        timed = [place for place, call in enumerate(trip.calls) if call.departure is not None]
+        alone, partner = [], None
+        for start, end in pairwise(timed):
+            leaving, arriving = trip.calls[start], trip.calls[end]
+            key = leaving.station, leaving.departure, arriving.station
+            owner, *hop = owners.setdefault(key, (trip, leaving, arriving))
+            # Where portions part, each has a time of its own, so having come together is enough.
+            if owner is not trip and (hop[1].arrival == arriving.arrival or owner is partner):
+                _ride_along(trip, (leaving, arriving), hop)
+                partner = owner
+                if owner.name != trip.name:
+                    log.merged.setdefault(trip.name, owner.name)
+            else:
+                alone.append((start, end))
+                partner = None
+        kept[number] = parts(trip, alone)
+    if log.merged:
+        pairs = some(f"{rider} with {owner}" for rider, owner in log.merged.items())
+        log.assume(f"{counted(len(log.merged), 'train')} with another's times ran as one train with it: {pairs}.")
+    return [part for number in sorted(kept) for part in kept[number]]
+
+
+def _ride_along(rider: Trip, calls: tuple[Call, Call], carriers: list[Call]) -> None:
+    """Keep a feed's ids for the coupled trip on the train that carries it, so that an export can update both."""
+    if "trip_id" not in rider.facts:
+        return
+    for event, call, carrier in zip(("departure", "arrival"), calls, carriers, strict=True):
+        own = {key: value for key, value in call.facts.items() if key != "coupled"}
+        entry = {"event": event, "scheduled": getattr(call, event)} | rider.facts | own
+        carrier.facts["coupled"] = json.dumps([*json.loads(carrier.facts.get("coupled", "[]")), entry])
+
+
+def parts(trip: Trip, hops: list[tuple[int, int]]) -> list[Trip]:
+    """The trip cut down to these hops between its calls: one trip for each unbroken stretch."""
+    stretches: list[list[int]] = []
+    for start, end in hops:
+        if stretches and stretches[-1][1] == start:
+            stretches[-1][1] = end
+        else:
+            stretches.append([start, end])
+    calls = trip.calls
+    return [
+        replace(
+            trip,
+            calls=calls[start : end + 1],
+            km_before=trip.km_before + km_between(calls[0], calls[start]),
+            km_after=trip.km_after + km_between(calls[end], calls[-1]),
+        )
+        for start, end in stretches
+    ]
+
+
+def km_between(first: Call, second: Call) -> float:
+    """The distance that the source gives between two calls of a train, or 0."""
+    return 0.0 if first.km is None or second.km is None else abs(second.km - first.km)
+
+
+def name_apart(trips: list[Trip], log: Log) -> None:
+    """Give the second train of one name the ending b, the third c, and so on."""
+    taken = {trip.name for trip in trips} | set(log.left_out)
+    endings: dict[str, Iterator[str]] = {}
+    renamed = []
+    for trip in trips:
+        if trip.name in endings:
+            trip.name = next(name for name in endings[trip.name] if name not in taken)
+            taken.add(trip.name)
+            renamed.append(trip.name)
+        else:
+            endings[trip.name] = map(trip.name.__add__, _endings())
+    if renamed:
+        log.assume(f"A train that runs twice, or leaves the network and returns, has a second name: {some(renamed)}.")
+
+
+def _endings() -> Iterable[str]:
+    yield from ascii_lowercase[1:]
+    yield from (f"-{number}" for number in count(len(ascii_lowercase) + 1))

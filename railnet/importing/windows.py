@@ -1,0 +1,113 @@
+"""The earliest and latest time of each event, kept exact while gaps between events are added and withdrawn."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any
+
+
+class Windows:
+    """Events that must follow one another by given gaps. Every change can be undone.
+
+    While :meth:`require` answers True, giving each event its ``earliest`` time meets every gap, and so does giving
+    each its ``latest``.
+    """
+
+    def __init__(self, events: int) -> None:
+        self.earliest = [0] * events
+        self.latest = [0] * events
+        self.after: list[dict[int, int]] = [{} for _ in range(events)]
+        self.before: list[dict[int, int]] = [{} for _ in range(events)]
+        self._own = [(0, 0)] * events
+        # Each entry is a container, a key and the value to put back, or None to delete the key.
+        self.trail: list[tuple[Any, Any, Any]] = []
+
+    def undo(self, mark: int) -> None:
+        """Return to the state in which the trail was ``mark`` entries long."""
+        trail = self.trail
+        while len(trail) > mark:
+            container, key, old = trail.pop()
+            if old is None:
+                del container[key]
+            else:
+                container[key] = old
+
+    def set(self, container: Any, key: int, value: object) -> None:
+        """Change an entry of a list in a way that :meth:`undo` reverses."""
+        self.trail.append((container, key, container[key]))
+        container[key] = value
+
+    def open(self, events: range, bounds: list[tuple[int, int]], gaps: list[int]) -> None:
+        """Start a chain of events whose ``bounds`` already allow for the ``gaps`` between them."""
+        for place, (event, bound) in enumerate(zip(events, bounds, strict=True)):
+            self.set(self._own, event, bound)
+            self.set(self.earliest, event, bound[0])
+            self.set(self.latest, event, bound[1])
+            self.set(self.before, event, {event - 1: gaps[place - 1]} if place else {})
+            self.set(self.after, event, {event + 1: gaps[place]} if place < len(gaps) else {})
+
+    def require(self, first: int, second: int, gap: int) -> bool:
+        """Have ``second`` follow ``first`` by ``gap``. After False the state is unsound and must be undone."""
+        if second in self.after[first]:
+            return True
+        self.after[first][second] = self.before[second][first] = gap
+        self.trail += ((self.after[first], second, None), (self.before[second], first, None))
+        if self.earliest[first] + gap > self.earliest[second] and not self._push_later(first):
+            return False
+        if self.latest[second] - gap < self.latest[first]:
+            self._push_earlier(second)
+        return True
+
+    def _push_later(self, source: int) -> bool:
+        earliest, latest, trail = self.earliest, self.latest, self.trail
+        moved = deque([source])
+        while moved:
+            event = moved.popleft()
+            for other, gap in self.after[event].items():
+                time = earliest[event] + gap
+                if time > earliest[other]:
+                    # Coming back to the source means that it would have to follow itself.
+                    if time > latest[other] or other == source:
+                        return False
+                    trail.append((earliest, other, earliest[other]))
+                    earliest[other] = time
+                    moved.append(other)
+        return True
+
+    def _push_earlier(self, source: int) -> None:
+        latest, trail = self.latest, self.trail
+        moved = deque([source])
+        while moved:
+            event = moved.popleft()
+            for other, gap in self.before[event].items():
+                time = latest[event] - gap
+                if time < latest[other]:
+                    trail.append((latest, other, latest[other]))
+                    latest[other] = time
+                    moved.append(other)
+
+    def close(self, events: range) -> None:
+        """Withdraw these events, and widen the windows that they had narrowed."""
+        later = self._detach(events, self.after, self.before)
+        sooner = self._detach(events, self.before, self.after)
+        while later:
+            event = later.popleft()
+            time = max([self._own[event][0], *(self.earliest[o] + gap for o, gap in self.before[event].items())])
+            if time < self.earliest[event]:
+                self.set(self.earliest, event, time)
+                later += self.after[event]
+        while sooner:
+            event = sooner.popleft()
+            time = min([self._own[event][1], *(self.latest[o] - gap for o, gap in self.after[event].items())])
+            if time > self.latest[event]:
+                self.set(self.latest, event, time)
+                sooner += self.before[event]
+
+    def _detach(self, events: range, outward: list[dict[int, int]], inward: list[dict[int, int]]) -> deque[int]:
+        neighbours: deque[int] = deque()
+        for event in events:
+            for other in outward[event]:
+                if other not in events:
+                    self.trail.append((inward[other], event, inward[other].pop(event)))
+                    neighbours.append(other)
+        return neighbours
