@@ -65,7 +65,7 @@ def note(text: object, *, error: bool = False) -> None:
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: int = 1, bold: int | None = None
 ) -> None:
-    """Print the first ``text_columns`` flush left and the figures flush right, with the row at ``bold`` standing out."""
+    """Print the first ``text_columns`` flush left and the figures flush right, with row ``bold`` standing out."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style="dim")
     for place, title in enumerate(headings):
         table.add_column(plain(title), justify="left" if place < text_columns else "right", overflow="fold")

@@ -11,7 +11,11 @@ import typer
 
 import railnet
 
+from .check import check_command
 from .console import with_exit_codes
+from .demo import demo_command
+from .info import info_command
+from .reschedule import reschedule_command
 
 app = typer.Typer(
     name="railnet",
@@ -23,7 +27,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_COMMANDS: dict[str, Callable[..., None]] = {}
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": demo_command,
+    "reschedule": reschedule_command,
+    "check": check_command,
+    "info": info_command,
+}
 for _name, _command in _COMMANDS.items():
     app.command(_name)(with_exit_codes(_command))
 

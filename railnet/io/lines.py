@@ -35,7 +35,7 @@ def parse_stations(table: Table) -> pd.DataFrame:
     )
     lone = (table.text("lat") == "") != (table.text("lon") == "")
     table.report(lone, lambda _: "only one of lat and lon is given. Give both or neither.", alike=lone.astype(object))
-    return stations[~repeated & (ids != "")]
+    return stations.iloc[np.flatnonzero(~repeated & (ids != ""))]
 
 
 def parse_sections(table: Table, stations: pd.DataFrame | None) -> pd.DataFrame:

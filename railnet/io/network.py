@@ -139,7 +139,7 @@ class _Reading:
         return table
 
     def toml(self, name: str, known: Sequence[str]) -> dict[str, Any]:
-        values = (name in self.files and self.attempt(read_toml, self.files[name])) or {}
+        values = (self.attempt(read_toml, self.files[name]) if name in self.files else None) or {}
         if "format_version" in known:
             # Nothing else can be trusted to mean what it means today, so this problem stands alone.
             check_format_version(name, values.get("format_version", FORMAT_VERSION))

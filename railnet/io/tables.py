@@ -25,6 +25,8 @@ Texts: TypeAlias = NDArray[np.object_]
 BLANK = -1  # in a column of times
 UNREADABLE = -2
 
+# What people and programs put where a time or an optional figure has no value. In a column of names, these are names.
+_NO_VALUE = re.compile(r"[-–—:]+|n/?a|nan|nat|null", re.IGNORECASE)
 _HEADER_WITHIN_ROWS = 50
 _MOST_LISTED = 50  # problems of one kind: beyond that they have a common cause, and would bury the other kinds
 
@@ -83,7 +85,7 @@ class Table:
         values, faults = np.full(len(distinct), math.nan), {}
         for code, text in enumerate(distinct.tolist()):
             try:
-                values[code] = parser(text) if text else math.nan
+                values[code] = parser(text) if text and (required or not _NO_VALUE.fullmatch(text)) else math.nan
             except InputError as error:
                 faults[code] = str(error)
         self.report(np.isin(codes, list(faults)), lambda place: f"{column} {faults[codes[place]]}", alike=cells)
@@ -120,6 +122,7 @@ class Table:
         """Columns of times in seconds after one midnight, with BLANK or UNREADABLE where there is none."""
         factors = [pd.factorize(self.text(column)) for column in columns]
         seconds, faults = parse_times(text for _, distinct in factors for text in distinct.tolist())
+        seconds |= {text: BLANK for text in faults if _NO_VALUE.fullmatch(text)}
         parsed = []
         for column, (codes, distinct) in zip(columns, factors, strict=True):
             values = np.array([seconds.get(text, UNREADABLE if text else BLANK) for text in distinct], np.int64)[codes]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -20,6 +22,8 @@ TRAIN_COLUMNS = ("train", "speed_grade", "stop_ratio", "km_before", "km_after")
 
 # A clock that drops by more than this has passed midnight. A smaller drop is a mistake.
 _MIDNIGHT_DROP_S = 20 * 3600
+# Times rounded to the minute can give close stations the same time, but no train runs further than this in a minute.
+_KM_IN_NO_TIME = 6
 
 
 def parse_timetable(table: Table, stations: pd.DataFrame | None) -> pd.DataFrame:
@@ -89,10 +93,10 @@ def _check_time_runs_forward(table: Table, times: Times, onward: Flags) -> None:
         ),
     )
     table.report(
-        onward & (arrival >= 0) & (arrival <= left) & (station != np.roll(station, 1)),
+        onward & (arrival >= 0) & (arrival < left) & (station != np.roll(station, 1)),
         lambda row: (
             f"train {train[row]} reaches {station[row]} at {_clock(arrival, row)}, "
-            f"no later than it leaves {station[row - 1]} at {_clock(left, row)}. {remedy}"
+            f"before it leaves {station[row - 1]} at {_clock(left, row)}. {remedy}"
         ),
     )
     table.report(
@@ -108,9 +112,9 @@ def _clock(times: Ints, row: int) -> str:
 
 def check_routes(table: Table, timetable: pd.DataFrame, sections: pd.DataFrame) -> bool:
     """Report calls that no track joins, and return whether any train skips a station on its way."""
-    line = sections[["section", "station"]].to_numpy(object)
-    joined = line[1:, 0] == line[:-1, 0]
-    track: nx.DiGraph[str] = nx.DiGraph(zip(line[:-1, 1][joined], line[1:, 1][joined], strict=True))
+    line = sections[["section", "station", "km"]].to_numpy(object).tolist()
+    track: nx.DiGraph[str] = nx.DiGraph()
+    track.add_edges_from((a[1], b[1], {"km": abs(b[2] - a[2])}) for a, b in pairwise(line) if a[0] == b[0])
     train: Texts = timetable["train"].to_numpy(object)
     codes, ids = pd.factorize(timetable["station"].to_numpy(object))
     onward = np.r_[False, train[1:] == train[:-1]] & (train != "") & (codes != np.roll(codes, 1))
@@ -125,7 +129,25 @@ def check_routes(table: Table, timetable: pd.DataFrame, sections: pd.DataFrame) 
         return f"train {train[row]} runs from {start} to {end}, but {_why_no_track(track, start, end)}"
 
     table.report(np.isin(legs, trackless), describe, alike=legs.astype(object))
+    instant = onward & (timetable["arrival_s"] == timetable["departure_s"].shift()) & (timetable["arrival_s"] >= 0)
+    _check_instant_runs(table, track, np.where(instant & ~np.isin(legs, trackless), legs, -1), ends)
     return bool(gaps)
+
+
+def _check_instant_runs(table: Table, track: nx.DiGraph[str], legs: Ints, ends: dict[int, tuple[str, str]]) -> None:
+    """``legs`` is -1 except on the rows that a train reaches at the very time it left the row before."""
+    km = {
+        leg: nx.shortest_path_length(track, *ends[leg], weight=lambda _, __, edge: np.nan_to_num(edge["km"]))
+        for leg in pd.unique(legs[legs >= 0]).tolist()
+        if all(ends[leg])
+    }
+    table.report(
+        np.isin(legs, [leg for leg in km if km[leg] > _KM_IN_NO_TIME]),
+        lambda row: (
+            f"train {table.text('train')[row]} runs the {km[legs[row]]:g} km from {' to '.join(ends[legs[row]])} "
+            "in no time. Give an arrival that is later than the departure before it."
+        ),
+    )
 
 
 def _why_no_track(track: nx.DiGraph[str], start: str, end: str) -> str:

@@ -1,0 +1,122 @@
+"""A rescheduled timetable: the file that railnet writes, and one made elsewhere, matched to the planned calls."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from railnet.errors import InputError, did_you_mean
+from railnet.io.limits import MOST_CALLS
+from railnet.io.lines import stations_of
+from railnet.io.names import train_finder
+from railnet.io.tables import Table, Texts, read_table
+from railnet.io.text import PathLike
+from railnet.io.timetables import CALL_COLUMNS, parse_call_times
+from railnet.io.writing import csv_bytes
+from railnet.model.calls import Ints, Times
+from railnet.model.clock import format_clock
+from railnet.model.network import Network
+from railnet.model.plan import Plan
+
+
+@dataclass(frozen=True)
+class Stray:
+    """A train that is missing, unknown or off its planned route. ``call`` is where, or -1 if it is unknown."""
+
+    train: str
+    call: int
+    text: str
+    remedy: str
+
+
+def timetable_csv(plan: Plan) -> bytes:
+    """The content of a result's timetable.csv.
+
+    Other programs match it to the network's timetable.csv by name. So a name that looks like a formula is guarded
+    as everywhere else, unless that file itself left it bare.
+    """
+    return csv_bytes(plan.timetable[[*CALL_COLUMNS, "stop"]], verbatim=bare_formulas(plan.network))
+
+
+def bare_formulas(network: Network) -> frozenset[str]:
+    """The trains and stations that the network's own timetable.csv lets a spreadsheet take for formulas."""
+    bare = frozenset(network.timetable.attrs.get("bare_formulas", ()))
+    return bare.intersection([*network.train_names, *network.station_ids]) if bare else bare
+
+
+def read_times(network: Network, source: PathLike | pd.DataFrame) -> tuple[Times, list[Stray]]:
+    """A timetable's times, row for row with the network's. Trains that do not match keep their planned times."""
+    if isinstance(source, pd.DataFrame):
+        table = read_table(csv_bytes(_with_clocks(source)), CALL_COLUMNS, "timetable")
+    else:
+        table = read_table(source, CALL_COLUMNS, most_rows=MOST_CALLS)
+    find = train_finder(network.train_names)
+    codes, written = pd.factorize(table.text("train", required=True))
+    train = np.array([find(name) or name for name in written], object)[codes]
+    station = stations_of(table, network.stations)
+    names = pd.Series(train)
+    given = parse_call_times(table, ~names.duplicated().to_numpy(), ~names.duplicated(keep="last").to_numpy())
+    if table.problems:
+        raise InputError(*table.problems)
+    rows, strays = _match(network, table, train, station)
+    planned, matched = network.planned, rows >= 0
+    # The appended entry serves the rows without a match, even if the table has no rows at all.
+    arrival, departure, stop = (np.r_[column, 0][rows] for column in (given.arrival, given.departure, given.stop))
+    return Times(
+        np.where(matched, _on_planned_day(arrival, planned.arrival), planned.arrival),
+        np.where(matched, _on_planned_day(departure, planned.departure), planned.departure),
+        np.where(matched, stop == 1, planned.stop),
+    ), strays
+
+
+def _with_clocks(frame: pd.DataFrame) -> pd.DataFrame:
+    """Times as text, from the columns in seconds where a table has only those."""
+    for event in ("arrival", "departure"):
+        if f"{event}_s" not in frame:
+            continue
+        seconds = pd.to_numeric(frame[f"{event}_s"], errors="coerce").replace([np.inf, -np.inf], np.nan)
+        clocks = seconds.map(lambda time_s: format_clock(round(time_s)), na_action="ignore")
+        if event not in frame:
+            frame = frame.assign(**{event: clocks})
+        elif (frame[event].notna() & (frame[event] != "") & (frame[event] != clocks)).any():
+            message = f"The columns {event} and {event}_s differ, and {event} is judged. Drop it to judge {event}_s."
+            warnings.warn(message, stacklevel=4)
+    return frame
+
+
+def _on_planned_day(times: Ints, planned: Ints) -> Ints:
+    """A spreadsheet shows 24:05 as 0:05, and no train is half a day early."""
+    return np.where(times < 86400, times + 86400 * np.maximum((planned - times + 43199) // 86400, 0), times)
+
+
+def _match(network: Network, table: Table, train: Texts, station: Texts) -> tuple[Ints, list[Stray]]:
+    """For each planned call its row in the table, or -1."""
+    given = pd.Series(train).groupby(train, sort=False).indices
+    routes = network.timetable["station"].to_numpy(object)
+    bounds = [*np.flatnonzero(network.calls.first).tolist(), len(routes)]
+    rows, strays = np.full(len(routes), -1), []
+    for name, start, end in zip(network.train_names, bounds, bounds[1:], strict=False):
+        own = given.pop(name, np.empty(0, int))
+        if station[own].tolist() == routes[start:end].tolist():
+            rows[start:end] = own
+        else:
+            strays.append(_off_route(table, name, start, routes[start:end].tolist(), station[own].tolist()))
+    absent = [stray.train for stray in strays[:200]]
+    for unknown in map(str, given):
+        remedy = (did_you_mean(unknown, absent) if len(given) < 200 else "").strip() or "Remove it."
+        strays.append(Stray(unknown, -1, f"{unknown} is in {table.name} but not in the planned timetable.", remedy))
+    return rows, strays
+
+
+def _off_route(table: Table, train: str, start: int, planned: list[str], given: list[str]) -> Stray:
+    if not given:
+        return Stray(train, start, f"{train} is missing from {table.name}.", "List it: no train may be cancelled.")
+    same = next((place for place, pair in enumerate(zip(planned, given, strict=False)) if pair[0] != pair[1]), None)
+    if same is not None:
+        text = f"{train} calls at {given[same]} where it is planned to call at {planned[same]}."
+    else:
+        same, text = min(len(planned), len(given)) - 1, f"{train} ends at {given[-1]} instead of {planned[-1]}."
+    return Stray(train, start + same, text, "List every planned call in running order, passes too.")

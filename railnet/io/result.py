@@ -1,0 +1,268 @@
+"""A result's folder: the files for people and programs, and the record from which the result is restored."""
+
+from __future__ import annotations
+
+import io
+import json
+import re
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+import railnet
+from railnet.errors import InputError
+from railnet.io.disturbances import disturbances_toml, read_disturbances
+from railnet.io.folders import check_vacant, check_writable, replace_files, settled
+from railnet.io.network import NETWORK_FILES, network_files, read_network
+from railnet.io.plans import timetable_csv
+from railnet.io.text import PathLike, missing, read_bytes
+from railnet.io.toml import FORMAT_VERSION, check_format_version
+from railnet.io.writing import csv_bytes
+from railnet.model.calls import Times
+from railnet.model.network import Network
+from railnet.model.plan import ORDER_COLUMNS, Plan
+from railnet.model.scenario import Scenario, place
+from railnet.model.scores import Scores
+from railnet.model.settings import SearchReport, Settings
+from railnet.model.tree import StrategyTree
+from railnet.result import FRONT_COLUMNS, Result
+
+_RECORD = "result.json"
+_INPUTS = "inputs"
+_DISTURBANCES = f"{_INPUTS}/disturbance.toml"
+_FILES = (
+    *("timetable.csv", "orders.csv", "plans.csv", "delays.csv", "tree.graphml", "summary.json", _RECORD),
+    *(f"{_INPUTS}/{name}" for name in NETWORK_FILES),
+    _DISTURBANCES,
+)
+_PAGES = ("report.html", "tree.html", "network.html")
+_PAGE_MARK = b'name="generator" content="railnet'
+_SAVED_NODES = 3000
+_NOT_IN_XML = re.compile(b"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
+
+_Record = TypeVar("_Record", Scores, Settings, SearchReport)
+
+
+def write_result(result: Result, folder: PathLike, *, html: bool = True) -> None:
+    """Save a result with its inputs, so that :func:`read_result` gives it back anywhere.
+
+    Either every file is written or none is. An earlier result in the folder is replaced, and other files are left
+    alone. docs/formats.md describes the files.
+
+    Parameters
+    ----------
+    result
+        What :func:`reschedule` returned.
+    folder
+        Created if need be.
+    html
+        Also write ``report.html``, ``tree.html`` and ``network.html``. Otherwise an earlier result's are removed.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be written to, or holds files of the same names that are not an earlier result's.
+    """
+    check_result_folder(folder, html=html)
+    files: dict[str, str | bytes] = {
+        **{f"{_INPUTS}/{name}": content for name, content in network_files(result.network).items()},
+        _DISTURBANCES: disturbances_toml(result.disturbances),
+        _RECORD: _json(_record(result), indent=None),
+        "timetable.csv": timetable_csv(result.plan),
+        "orders.csv": csv_bytes(result.plan.orders),
+        "plans.csv": csv_bytes(result.front),
+        "delays.csv": csv_bytes(result.delays),
+        "tree.graphml": _graphml(result._tree.graph(max_nodes=_SAVED_NODES)),
+        "summary.json": _json(result.summary, indent=2),
+    }
+    if html:
+        from railnet.views.pages import render_pages
+
+        files.update(render_pages(result))
+    replace_files(folder, files, remove=[name for name in _PAGES if _has_mark(Path(folder, name), _PAGE_MARK)])
+
+
+def is_result(folder: PathLike) -> bool:
+    """Whether railnet has saved a result in this folder, even one that has been damaged since."""
+    record = Path(folder, _RECORD)
+    return _has_mark(record, b'"railnet":') or (record.is_file() and Path(folder, _DISTURBANCES).is_file())
+
+
+def check_result_folder(folder: PathLike, *, html: bool = True) -> None:
+    """Raise if :func:`write_result` could not write there."""
+    check_writable(Path(folder))
+    check_writable(Path(folder, _INPUTS))
+    with settled(folder):
+        if all(Path(folder, name).is_file() for name in ("stations.csv", "sections.csv", "timetable.csv")):
+            raise InputError(
+                f"{folder} holds a network, whose timetable.csv a result would overwrite. "
+                f"Choose another folder, such as {Path(folder, 'result')}."
+            )
+        pages = [name for name in _PAGES if html and not _has_mark(Path(folder, name), _PAGE_MARK)]
+        files = [name for name in _FILES if Path(folder, name).is_dir()] if is_result(folder) else _FILES
+        check_vacant(folder, [*files, *pages], "result")
+
+
+def read_result(folder: PathLike) -> Result:
+    """Restore the result that :func:`write_result` saved, without solving again.
+
+    Its tree holds the nodes that were saved, with counts of the others.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no result, or a damaged one, or one in a later release's format.
+    """
+    folder = Path(folder)
+    with settled(folder):
+        if not folder.exists():
+            raise missing(folder)
+        if not is_result(folder):
+            raise InputError(f"{folder} holds no result ({_RECORD}). Give the --out folder of `railnet reschedule`.")
+        _, record = (_read_versioned(folder / name) for name in ("summary.json", _RECORD))
+        network = read_network(folder / _INPUTS, allow_conflicts=True)
+        disturbances = read_disturbances(folder / _DISTURBANCES) if record.get("disturbances") else []
+        tree = _read_tree(folder / "tree.graphml")
+    scenario = place(network, disturbances, _DISTURBANCES)
+    try:
+        if record["inputs_crc"] != _fingerprint(scenario):
+            raise InputError(f"{folder / _INPUTS} has changed since the result was saved. Reschedule again.")
+        return _restore(record, scenario, tree)
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise error if isinstance(error, InputError) else _damaged(folder / _RECORD) from None
+
+
+def _has_mark(path: Path, mark: bytes) -> bool:
+    try:
+        with path.open("rb") as file:
+            return mark in file.read(4096)
+    except OSError:
+        return False
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path} is damaged. Restore it from a copy, or reschedule again.")
+
+
+def _json(document: Mapping[str, Any], indent: int | None) -> str:
+    separators = None if indent else (",", ":")
+    return json.dumps(document, indent=indent, separators=separators, default=lambda number: number.tolist()) + "\n"
+
+
+def _read_versioned(path: Path) -> dict[str, Any]:
+    data = read_bytes(path)
+    try:
+        document: dict[str, Any] = json.loads(data)
+        version = document["format_version"]
+    except (LookupError, TypeError, ValueError, RecursionError):
+        raise _damaged(path) from None
+    check_format_version(str(path), version)
+    return document
+
+
+def _graphml(graph: nx.DiGraph[int]) -> bytes:
+    buffer = io.BytesIO()
+    nx.write_graphml_xml(graph, buffer, named_key_ids=True, infer_numeric_types=True, prettyprint=False)
+    return _NOT_IN_XML.sub(b"?", buffer.getvalue()).replace(b"><node ", b">\n<node ").replace(b"><edge ", b">\n<edge ")
+
+
+def _read_tree(path: Path) -> StrategyTree:
+    data = read_bytes(path)
+    try:
+        graph: nx.DiGraph[int] = nx.DiGraph(nx.read_graphml(io.BytesIO(data), node_type=int))
+        # Anything but a tree whose parents come first would send the walks from leaf to root round in circles.
+        if nx.is_arborescence(graph) and all(parent < child for parent, child in graph.edges):
+            return StrategyTree.from_graph(graph)
+    except (LookupError, TypeError, ValueError, SyntaxError, nx.NetworkXException):
+        pass
+    raise _damaged(path)
+
+
+def _fingerprint(scenario: Scenario) -> int:
+    """Plans are saved as changes to the planned times, so they mean nothing beside other inputs."""
+    windows = [time_s for incident in scenario.incidents for time_s in (incident.start_s, incident.end_s)]
+    return zlib.crc32(np.r_[*vars(scenario.network.planned).values(), windows].astype("<i8").tobytes())
+
+
+def _record(result: Result) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "railnet": railnet.__version__,
+        "inputs_crc": _fingerprint(result._scenario),
+        "disturbances": len(result.disturbances),
+        "settings": asdict(result.settings),
+        "search": asdict(result.search),
+        "notes": result._search_notes,
+        "baselines": {name: asdict(scores) for name, scores in result.baselines.items()},
+        "front": result.front.to_dict("list"),
+        "chosen": result.plan.number,
+        "disturbed": _changes(result.network, result._disturbed),
+        "plans": [
+            {
+                "number": plan.number,
+                "node": plan.node,
+                "scores": asdict(plan.scores),
+                "changes": _changes(result.network, plan.times),
+                "orders": plan.orders.to_dict("list"),
+            }
+            for plan in result.plans
+        ],
+    }
+
+
+def _restore(record: dict[str, Any], scenario: Scenario, tree: StrategyTree) -> Result:
+    plans = {
+        plan["number"]: Plan(
+            network=scenario.network,
+            number=int(plan["number"]),
+            node=int(plan["node"]),
+            times=_changed(scenario.network, plan["changes"]),
+            scores=_known(Scores, plan["scores"]),
+            _write_orders=partial(pd.DataFrame.copy, _typed(plan["orders"], ORDER_COLUMNS)),
+        )
+        for plan in record["plans"]
+    }
+    return Result(
+        plan=plans[record["chosen"]],
+        plans=tuple(plans.values()),
+        front=_typed(record["front"], FRONT_COLUMNS),
+        baselines={name: _known(Scores, scores) for name, scores in record["baselines"].items()},
+        settings=_known(Settings, record["settings"]),
+        search=_known(SearchReport, record["search"]),
+        _scenario=scenario,
+        _disturbed=_changed(scenario.network, record["disturbed"]),
+        _tree=tree,
+        _search_notes=tuple(record["notes"]),
+    )
+
+
+def _changes(network: Network, times: Times) -> dict[str, Any]:
+    planned = network.planned
+    arrival, departure = times.arrival - planned.arrival, times.departure - planned.departure
+    calls = np.flatnonzero((arrival != 0) | (departure != 0) | (times.stop != planned.stop))
+    return {"call": calls, "arrival": arrival[calls], "departure": departure[calls], "stop": times.stop[calls] * 1}
+
+
+def _changed(network: Network, changes: dict[str, list[int]]) -> Times:
+    calls = np.array(changes["call"], np.int64)
+    arrival, departure, stop = (column.copy() for column in vars(network.planned).values())
+    arrival[calls] += np.array(changes["arrival"], np.int64)
+    departure[calls] += np.array(changes["departure"], np.int64)
+    stop[calls] = changes["stop"]
+    return Times(arrival, departure, stop)
+
+
+def _known(kind: type[_Record], values: dict[str, Any]) -> _Record:
+    """Keys that a later release adds within one format version are passed over."""
+    return kind(**{field.name: values[field.name] for field in fields(kind) if field.name in values})
+
+
+def _typed(columns: dict[str, list[Any]], types: Mapping[str, type]) -> pd.DataFrame:
+    return pd.DataFrame(columns).astype(dict(types))
