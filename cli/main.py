@@ -16,6 +16,7 @@ from .console import with_exit_codes
 from .demo import demo_command
 from .info import info_command
 from .reschedule import reschedule_command
+from .view import view_command
 
 app = typer.Typer(
     name="railnet",
@@ -32,6 +33,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "reschedule": reschedule_command,
     "check": check_command,
     "info": info_command,
+    "view": view_command,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(with_exit_codes(_command))

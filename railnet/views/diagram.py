@@ -1,0 +1,182 @@
+"""The time-distance diagram as a figure. On a page, diagram.js takes these last steps as the reader picks and zooms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from railnet.errors import InputError
+from railnet.model.calls import Times
+from railnet.model.clock import spoken_clock
+from railnet.model.network import Network
+from railnet.result import Result
+from railnet.views import palette, strokes
+from railnet.views.corridor import Corridors, journey_hours, opening_hours
+from railnet.views.plotting import Json, axis, figure, instants, literal, time_axis, to_plotly
+from railnet.views.strokes import Piece
+from railnet.views.subject import plan_of, position, require_result, scenario_of, section_of
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_WIDTH, _HEIGHT = 1000, 580
+_PLOT_WIDTH, _PLOT_HEIGHT = 820, 470
+_TEXT_HEIGHT = 13
+
+
+def view_diagram(
+    subject: Network | Result,
+    *,
+    section: str | None = None,
+    train: str | None = None,
+    show: Literal["planned", "disturbed", "rescheduled"] | None = None,
+    plan: int | None = None,
+) -> Figure:
+    """Draw a time-distance diagram, opened on the hours that matter.
+
+    Parameters
+    ----------
+    subject
+        A result, or a network for its planned timetable.
+    section
+        The section to draw. The default is the disturbed one, or a network's first.
+    train
+        A train to highlight. Without ``section``, the diagram follows its whole route.
+    show
+        ``rescheduled`` (a result's default), ``disturbed`` (the primary delays and their conflicts) or ``planned``.
+    plan
+        The number of a plan on the front. The default is the chosen one.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+    """
+    scenario = scenario_of(subject)
+    network, corridors = scenario.network, Corridors(scenario)
+    show = show or ("planned" if isinstance(subject, Network) else "rescheduled")
+    found = None if train is None else position("train", train, network.train_names)
+    times = network.planned if isinstance(subject, Network) and plan is None else plan_of(subject, plan).times
+    if found is not None and section is None:
+        name, corridor, hours = f"Route of {train}", corridors.of_train(found), journey_hours(scenario, times)[found]
+    else:
+        place = section_of(scenario, section)
+        name = network.section_names[place]
+        corridor, hours = corridors.of_section(name), opening_hours(scenario, times)[place]
+    planned = strokes.planned_pieces(scenario, np.ones(len(network.trains), bool))
+    parts = _parts(planned, _layer(subject, times, show), found)
+    traces = [style | _laid(pieces, corridor, network.train_names) for style, pieces in parts]
+    traces = [trace for trace in traces if trace["x"]]
+    layout = _layout(corridor, hours, _labels(traces, hours, corridor["stations"]["km"][-1]))
+    return to_plotly(
+        {"data": [trace | {"x": _clocks(trace["x"])} for trace in traces], "layout": layout}, f"{name}, {show}"
+    )
+
+
+def frame() -> Json:
+    """The layout that every diagram starts from."""
+    times = time_axis(0, 0, minor={"showgrid": True, "gridcolor": "#f6f8fa", "nticks": 4})
+    stations = axis(gridcolor="#c9d0d8", showline=False, tickmode="array")
+    label = {"showarrow": False, "borderpad": 0, "borderwidth": 0}
+    style = {"showlegend": True, "hoverdistance": 40, "template": {"layout": {"annotationdefaults": label}}}
+    layout: Json = figure([], xaxis=times, yaxis=stations, height=_HEIGHT, **style)["layout"]
+    return layout
+
+
+def _layout(corridor: Json, hours: tuple[int, int], labels: Iterator[Json]) -> Json:
+    layout, stations = frame(), corridor["stations"]
+    length_km = stations["km"][-1]
+    names = [
+        f'{name} <span style="color:{palette.MUTED};font-size:10px">{km:.0f} km</span>'
+        * (room / length_km * _PLOT_HEIGHT >= _TEXT_HEIGHT)
+        for name, km, room in zip(stations["name"], stations["km"], stations["room"], strict=True)
+    ]
+    layout["xaxis"]["range"] = instants(hours)
+    layout["yaxis"] |= {"range": [1.03 * length_km, -0.03 * length_km], "tickvals": stations["km"], "ticktext": names}
+    return layout | {"width": _WIDTH, "shapes": corridor["shapes"], "annotations": [*labels, *corridor["notes"]]}
+
+
+def _layer(subject: Network | Result, times: Times, show: str) -> Json | None:
+    if show == "planned":
+        return None
+    if show == "disturbed":
+        return strokes.disturbed_layer(scenario_of(subject), require_result(subject)._disturbed)
+    if show == "rescheduled":
+        return strokes.rescheduled_layer(require_result(subject)._scenario, times)
+    raise InputError(f"show is {show!r}. Use planned, disturbed or rescheduled.")
+
+
+def _parts(planned: list[Piece], layer: Json | None, found: int | None) -> Iterator[tuple[Json, list[Piece]]]:
+    """Each style with its pieces, from the back of the drawing to the front."""
+    styles = strokes.STYLES
+    changed, paths, marks = (set(layer["changed"]), layer["paths"], layer["marks"]) if layer else (set(), [], [])
+    yield styles["replaced"], [piece for piece in planned if piece[0] in changed]
+    yield styles["unchanged" if layer else "planned"], [piece for piece in planned if piece[0] not in changed]
+    yield from ((stroke["style"], stroke["pieces"]) for stroke in paths)
+    yield styles["found planned" if found in changed else "found"], [piece for piece in planned if piece[0] == found]
+    yield styles["found"], [piece for stroke in paths for piece in stroke["pieces"] if piece[0] == found]
+    yield from ((stroke["style"], stroke["pieces"]) for stroke in marks)
+
+
+def _laid(pieces: list[Piece], corridor: Json, names: list[str]) -> Json:
+    """The points of these pieces that lie on the corridor, with a gap after each piece."""
+    stations = dict(zip(corridor["stations"]["km"], corridor["stations"]["name"], strict=True))
+    rows: list[tuple[int | None, float | None, str, str]] = []
+    for start, end, offset in corridor["legs"]:
+        for train, times_s, kms, *remarks in pieces:
+            on_leg = [(point, round(offset + km - start, 3)) for point, km in enumerate(kms) if start <= km <= end]
+            for point, km in on_leg:
+                text = _remark(remarks[0][point] if remarks else 0, times_s[point], stations.get(km, "on the line"))
+                rows.append((times_s[point], km, text, literal(names[train])))
+            rows += [(None, None, "", "")] * bool(on_leg)
+    return {key: [row[column] for row in rows] for column, key in enumerate(("x", "y", "text", "customdata"))}
+
+
+def _remark(remark: str | int, time_s: int, place: str) -> str:
+    if isinstance(remark, str):
+        return f"{place}<br>{remark}"
+    off = f"{abs(remark) // 60}:{abs(remark) % 60:02d} min {'late' if remark > 0 else 'early'}"
+    return f"{place}<br>{spoken_clock(time_s)}, " + (
+        f"planned {spoken_clock(time_s - remark)}: {off}" if remark else "as planned"
+    )
+
+
+def _clocks(times_s: list[int | None]) -> list[str | None]:
+    texts = instants([time_s or 0 for time_s in times_s])
+    return [None if time_s is None else text for time_s, text in zip(times_s, texts, strict=True)]
+
+
+def _labels(traces: list[Json], hours: tuple[int, int], length_km: float) -> Iterator[Json]:
+    """Each train's name along the first of its runs that has room for it, the trains in front first."""
+    per_s, per_km = _PLOT_WIDTH / (hours[1] - hours[0]), _PLOT_HEIGHT / length_km
+    taken: list[complex] = []
+    named = set()
+    for trace in (trace for trace in reversed(traces) if trace.get("meta")):
+        for (start_s, start_km, name), (end_s, end_km, _) in pairwise(
+            zip(trace["x"], trace["y"], trace["customdata"], strict=True)
+        ):
+            if name in named or start_s is None or end_s is None or start_km == end_km:
+                continue
+            time_s, km = (start_s + end_s) // 2, (start_km + end_km) / 2
+            run = complex((end_s - start_s) * per_s, (end_km - start_km) * per_km)
+            place, heading = complex((time_s - hours[0]) * per_s, km * per_km), run / abs(run)
+            apart = ((other - place) / heading for other in taken)
+            if 20 < place.real < _PLOT_WIDTH - 20 and all(
+                abs(gap.real) > 7 * len(name) or abs(gap.imag) > 12 for gap in apart
+            ):
+                taken.append(place)
+                named.add(name)
+                yield _label(name, time_s, km, heading, trace["line"]["color"])
+
+
+def _label(name: str, time_s: int, km: float, heading: complex, colour: str) -> Json:
+    on_path = {"xanchor": "center", "yanchor": "middle", "bgcolor": "white"}
+    font = {
+        "size": 10,
+        "color": palette.MUTED if colour == strokes.STYLES["unchanged"]["line"]["color"] else palette.INK,
+    }
+    angle = math.degrees(math.atan2(heading.imag, heading.real))
+    return {"text": name, "x": instants([time_s])[0], "y": km, "textangle": angle, "font": font, **on_path}

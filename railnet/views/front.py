@@ -1,0 +1,88 @@
+"""Figures of the Pareto front and of the plans around it (the paper's Figures 12 and 15)."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import networkx as nx
+
+from railnet.result import Result
+from railnet.views import palette
+from railnet.views.plotting import Json, axis, figure
+
+_HOVER = "%{y:.2f} adjustments per train<br>%{x:.2f} h weighted delay<extra></extra>"
+
+
+def front_figure(result: Result, tree: nx.DiGraph[int]) -> Json:
+    """The whole network's plans, with the beaten plans that ``tree`` holds. A baseline starts hidden: it is far off."""
+    plans = [asdict(plan.scores) | {"plan": plan.number, "chosen": plan is result.plan} for plan in result.plans]
+    beaten = [facts for facts in _finished(tree, whole=True) if not facts["plan"]]
+    traces = [_points("Beaten plans", beaten, {"color": palette.QUIET, "size": 6})] if beaten else []
+    for (name, scores), symbol in zip(result.baselines.items(), ("square-open", "diamond-open"), strict=False):
+        marker = {"color": palette.INK, "size": 10, "symbol": symbol}
+        traces.append(_points(name, [asdict(scores)], marker) | {"visible": "legendonly"})
+    return _front(plans, traces)
+
+
+def section_fronts(result: Result) -> dict[str, Json]:
+    """Under ``sections``, each section's own front; the last, if it was solved again."""
+    fronts: dict[str, list[Json]] = {}
+    for row in result.front.to_dict("records"):
+        if row["section"]:
+            rows = fronts.get(row["section"], [])
+            fronts[row["section"]] = [
+                *(each for each in rows if each["plan"] < row["plan"]),
+                {str(k): v for k, v in row.items()},
+            ]
+    return {section: _front(rows, []) for section, rows in fronts.items()}
+
+
+def layers_figure(tree: nx.DiGraph[int]) -> Json | None:
+    """Box plots of both objectives over the depths at which paths end, unless too few do to say anything."""
+    plans = sorted(_finished(tree, whole=False), key=lambda facts: facts["depth"])
+    if len(plans) < 5:
+        return None
+    width = 1 + (plans[-1]["depth"] - plans[0]["depth"]) // 12
+    starts = [facts["depth"] - (facts["depth"] - plans[0]["depth"]) % width for facts in plans]
+    layers = [f"{start}–{start + width - 1}" if width > 1 else str(start) for start in starts]
+    box = {"type": "box", "x": layers, "showlegend": False, "line": {"width": 1.3}, "boxmean": True}
+    return figure(
+        [
+            box | {"name": "", "y": [facts[key] for facts in plans], "yaxis": yaxis, "marker": {"color": colour}}
+            for key, yaxis, colour in (
+                ("weighted_delay_h", "y2", palette.CHOSEN),
+                ("average_adjustments", "y", palette.FRONT),
+            )
+        ],
+        xaxis=axis("Decisions from the root", type="category"),
+        yaxis=axis("Adjustments", domain=[0, 0.46]),
+        yaxis2=axis("Weighted delay, h", domain=[0.54, 1]),
+    )
+
+
+def _finished(tree: nx.DiGraph[int], *, whole: bool) -> list[Json]:
+    """The plans in the tree. ``whole`` leaves out single sections' plans, whose figures are not the network's."""
+    by_sections = any(facts["strategy"] == "enter" for facts in tree.nodes.values())
+    return [] if whole and by_sections else [facts for _, facts in tree.nodes(data=True) if facts["fate"] == "plan"]
+
+
+def _front(plans: list[Json], others: list[Json]) -> Json:
+    plans = sorted(plans, key=lambda plan: plan["weighted_delay_h"])
+    chosen = [plan for plan in plans if plan["chosen"]]
+    numbered = {"hovertemplate": "<b>Plan %{customdata}</b><br>" + _HOVER}
+    front = _points("Front", plans, {"color": palette.FRONT, "size": 10}) | numbered
+    front |= {"customdata": [plan["plan"] for plan in plans], "text": [str(plan["plan"]) for plan in plans]}
+    front |= {"mode": "lines+markers+text", "textposition": "top right", "line": {"shape": "hv", "width": 1}}
+    star = _points("Chosen", chosen, {"color": palette.CHOSEN, "size": 19, "symbol": "star"}) | numbered
+    return figure(
+        [*others, front, star | {"customdata": [plan["plan"] for plan in chosen]}],
+        xaxis=axis("Weighted delay, h"),
+        yaxis=axis("Adjustments per affected train"),
+        showlegend=True,
+    )
+
+
+def _points(name: str, plans: list[Json], marker: Json) -> Json:
+    x, y = ([plan[key] for plan in plans] for key in ("weighted_delay_h", "average_adjustments"))
+    look = {"type": "scatter", "mode": "markers", "marker": marker, "cliponaxis": False}
+    return look | {"name": name, "x": x, "y": y, "hovertemplate": f"<b>{name}</b><br>{_HOVER}"}

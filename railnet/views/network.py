@@ -1,0 +1,203 @@
+"""The network as a map on which delay spreads, and the graph of which train delayed which."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import networkx as nx
+import numpy as np
+
+from railnet.analysis import delays
+from railnet.analysis.positions import changed_trains, corners, lateness_s
+from railnet.model.calls import Times
+from railnet.model.clock import spoken_clock, spoken_duration
+from railnet.model.disturbances import Blockage, Delay, SpeedLimit, TrackOutage
+from railnet.model.network import Network
+from railnet.model.scenario import Incident, Scenario
+from railnet.result import Result
+from railnet.views import palette
+from railnet.views.drawing import drawing, railway_map, to_pyvis
+from railnet.views.plotting import Json
+from railnet.views.subject import page_title, require_result, scenario_of
+
+if TYPE_CHECKING:
+    import pyvis.network
+
+_MOST_POSITIONS = 100_000
+_MOST_FRAMES = 720
+_COLUMN, _ROW = 120, 46
+
+
+def view_network(subject: Network | Result) -> pyvis.network.Network:
+    """Draw stations and sections as a railway map, by their coordinates where given.
+
+    Parameters
+    ----------
+    subject
+        A network, or a result, whose map is coloured by delay and has a time slider.
+
+    Returns
+    -------
+    pyvis.network.Network
+        A node per station and an edge per segment. It displays in Jupyter, and ``write_html`` saves one offline file.
+    """
+    return to_pyvis("network.html", "map", delay_map(subject), title=page_title(subject))
+
+
+def view_propagation(result: Result) -> pyvis.network.Network:
+    """Draw which train delayed which in the chosen plan.
+
+    Returns
+    -------
+    pyvis.network.Network
+        :attr:`Result.propagation`, with each train to the right of the one that delayed it most.
+    """
+    plain = propagation_drawing(require_result(result))
+    return to_pyvis("network.html", "propagation", plain, title=page_title(result))
+
+
+def delay_map(subject: Network | Result) -> Json:
+    """The map coloured by the worst delay at each place, with what its slider and its table of sections need."""
+    scenario = scenario_of(subject)
+    network = scenario.network
+    plain: Json = railway_map(network) | {"sections": section_facts(network), "spread": None}
+    if isinstance(subject, Network):
+        for edge in plain["edges"]:
+            edge["color"] = plain["sections"][network.section_names.index(edge["section"])]["colour"]
+        return plain
+    spread = _spread(scenario, subject.plan.times)
+    for parts, column in ((plain["nodes"], "station"), (plain["edges"], "segment")):
+        for part, worst_s in zip(parts, _worst(spread, column, len(parts)), strict=True):
+            if worst_s:
+                fill = palette.delay_colour(worst_s)
+                part["color"] = fill if column == "segment" else {"background": fill, "border": palette.INK}
+                part["title"] += f"\nWorst delay: {spoken_duration(worst_s)}"
+    incidents = [_incident_mark(incident, plain["nodes"]) for incident in scenario.incidents]
+    scale = {"limits": palette.DELAY_LIMITS_S, "colours": palette.RAMP}
+    return plain | {"spread": spread | scale, "incidents": incidents}
+
+
+def section_facts(network: Network) -> list[Json]:
+    """Each section with its length, the trains that use it and its colour on the map."""
+    calls = network.calls
+    users = np.unique(calls.section * len(network.trains) + calls.train) // len(network.trains)
+    trains = np.bincount(users, minlength=len(network.section_names)).tolist()
+    return [
+        {"name": name, "km": round(network.section_graph.nodes[name]["km"]), "trains": trains[place]}
+        | {"colour": palette.CATEGORIES[place % len(palette.CATEGORIES)]}
+        for place, name in enumerate(network.section_names)
+    ]
+
+
+def _spread(scenario: Scenario, times: Times) -> Json:
+    """Sightings of late trains, frame by frame. The first ``positions`` are where the trains are at that moment.
+
+    The rest are their arrivals and departures since the frame before, so that no station is missed between frames.
+    """
+    calls, changed = scenario.network.calls, changed_trains(scenario, times)
+    running_s = int((times.arrival[calls.last] - scenario.network.planned.departure[calls.first])[changed].sum())
+    minutes = len(delays.moments(scenario, times, 60))
+    moments_s = delays.moments(
+        scenario, times, 60 * (1 + max(minutes // _MOST_FRAMES, running_s // 60 // _MOST_POSITIONS))
+    )
+    now, now_late_s = delays.instantaneous_delays(scenario, times, moments_s)
+    events = corners(scenario, times, changed)
+    events = events[lateness_s(scenario, events) > 0]
+    call, share = np.r_[now.call, events.call], np.r_[now.share, events.share]
+    columns = {
+        "moments": moments_s,
+        "frame": np.searchsorted(moments_s, np.r_[now.time_s, events.time_s]),
+        "late": np.r_[now_late_s, lateness_s(scenario, events)],
+        "station": np.where(share % 1 == 0, calls.station[call + (share == 1)], -1),
+        "segment": np.where(share > 0, calls.segment[call], -1),
+        "train": calls.train[now.call],
+        "leaving": calls.segment[now.call],
+        "percent": np.rint(100 * now.share).astype(np.int64),
+    }
+    names = {train: scenario.network.train_names[train] for train in np.flatnonzero(changed).tolist()}
+    return {name: np.asarray(column).tolist() for name, column in columns.items()} | {
+        "positions": len(now.call),
+        "names": names,
+    }
+
+
+def _worst(spread: Json, column: str, places: int) -> list[int]:
+    # The spare place at the end takes the sightings that are marked -1.
+    worst_s = np.zeros(places + 1, np.int64)
+    np.maximum.at(worst_s, np.array(spread[column], np.int64), np.array(spread["late"], np.int64))
+    return [int(late_s) for late_s in worst_s[:-1]]
+
+
+def _incident_mark(incident: Incident, stations: list[Json]) -> Json:
+    disturbance, places = incident.disturbance, {node["id"]: complex(node["x"], node["y"]) for node in stations}
+    if isinstance(disturbance, Delay | TrackOutage):
+        place = places[disturbance.station] + 16 - 16j
+    else:
+        start, end = places[disturbance.from_station], places[disturbance.to_station]
+        place = (start + end) / 2
+    what = {Blockage: "Blockage", SpeedLimit: "Speed limit", Delay: "Late train", TrackOutage: "Track outage"}
+    label = f"{what[type(disturbance)]}\n{spoken_clock(incident.start_s)} to {spoken_clock(incident.end_s)}"
+    look = {"shape": "star", "size": 17, "color": {"background": "#f0e442", "border": palette.INK}}
+    return {"label": label, "title": str(disturbance), "x": place.real, "y": place.imag, **look}
+
+
+def propagation_drawing(result: Result) -> Json:
+    """Delayed trains as a family tree: each under the earlier train that passed it the most delay."""
+    graph = result.propagation
+    causes = _main_causes(graph)
+    places = _family_places(causes)
+    nodes = [_train_node(train, graph.nodes[train]) | places[train] for train in causes]
+    edges = [
+        {
+            "from": leader,
+            "to": follower,
+            "title": f"{leader} cost {follower} {spoken_duration(facts['delay_s'])}, "
+            f"first at {facts['station']} at {spoken_clock(facts['time_s'])}",
+            "width": round(min(7, 1 + facts["delay_s"] / 240), 1),
+            "color": palette.MUTED if causes.has_edge(leader, follower) else "#c9d0d880",
+        }
+        for leader, follower, facts in graph.edges(data=True)
+    ]
+    curve = {"enabled": True, "type": "cubicBezier", "forceDirection": "horizontal", "roundness": 0.5}
+    edge_style = {"arrows": {"to": {"enabled": True, "scaleFactor": 0.5}}, "smooth": curve}
+    return drawing(nodes, edges, node_style={"shape": "box", "margin": 6}, edge_style=edge_style)
+
+
+def _main_causes(graph: nx.DiGraph[str]) -> nx.DiGraph[str]:
+    causes: nx.DiGraph[str] = nx.DiGraph()
+    for train in sorted(
+        graph, key=lambda train: (not graph.nodes[train]["primary"], graph.nodes[train]["first_delay_s"])
+    ):
+        # Two trains can delay each other in turn. Only one that was late first counts here, which leaves no loop.
+        earlier = {leader: facts["delay_s"] for leader, facts in graph.pred[train].items() if leader in causes}
+        causes.add_node(train)
+        if earlier:
+            causes.add_edge(max(earlier, key=earlier.__getitem__), train)
+    return causes
+
+
+def _family_places(causes: nx.DiGraph[str]) -> dict[str, Json]:
+    places: dict[str, Json] = {}
+    rows: dict[int, int] = {}
+    for first in (train for train in causes if not causes.pred[train]):
+        for train in nx.dfs_preorder_nodes(causes, first):
+            cause = next((places[leader] for leader in causes.pred[train]), {"x": -_COLUMN, "y": 0})
+            x = cause["x"] + _COLUMN
+            rows[x] = max(cause["y"], rows.get(x, -_ROW) + _ROW)
+            places[train] = {"x": x, "y": rows[x]}
+    return places
+
+
+def _train_node(train: str, facts: Json) -> Json:
+    late_s = facts["max_delay_s"]
+    fill = palette.delay_colour(late_s)
+    cause = "Hit by the disturbance itself" if facts["primary"] else "Delayed by other trains"
+    return {
+        "id": train,
+        "label": f"{train} +{late_s / 60:.0f}" if late_s >= 60 else f"{train} +<1",
+        "title": f"{train}\n{cause}\nWorst delay: {spoken_duration(late_s)}\n"
+        f"Weighted delay: {facts['weighted_delay_h']:.2f} h",
+        "color": {"background": fill, "border": palette.INK if facts["primary"] else fill},
+        "borderWidth": 4 if facts["primary"] else 1,
+        "font": {"color": "white" if late_s > palette.DELAY_LIMITS_S[1] else "black"},
+    }

@@ -1,0 +1,167 @@
+"""What a time-distance diagram shows, drawn once on the ruler that corridors are cut from.
+
+A stroke is a plotly ``style`` and the ``pieces`` drawn in it. A piece is one unbroken part of a train's path,
+``[train, times, km on the ruler, remarks]``, where a point's remark is a text or the seconds that it is late.
+A layer holds the strokes of one timetable: the ``paths`` of the trains that it has ``changed``, and its ``marks``.
+"""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from railnet.analysis.positions import Points, changed_trains, corners, lateness_s, standstills
+from railnet.check.conflicts import Conflict, find_conflicts
+from railnet.check.overtakes import overtakes
+from railnet.model.calls import Flags, Times
+from railnet.model.clock import spoken_clock
+from railnet.model.network import Network
+from railnet.model.scenario import Scenario
+from railnet.views import palette
+from railnet.views.corridor import ruler
+from railnet.views.plotting import Json, literal
+
+Piece: TypeAlias = list[Any]
+# A call, a share of the run that leaves it, the times to mark there, and what to say.
+Mark: TypeAlias = tuple[int, float, tuple[int, ...], str]
+
+_MOST_CONFLICTS = 2000
+_HOVER = "<b>%{customdata}</b> %{text}<extra></extra>"
+
+
+def _line(name: str, colour: str, width: float, dash: str = "solid", **more: object) -> Json:
+    line = {"color": colour, "width": width, "dash": dash}
+    return {"type": "scatter", "name": name, "mode": "lines", "line": line, "hovertemplate": _HOVER, **more}
+
+
+def _marker(name: str, symbol: str, size: int, fill: str, edge: str) -> Json:
+    marker = {"symbol": symbol, "size": size, "color": fill, "line": {"color": edge, "width": 1.2}}
+    return {"type": "scatter", "name": name, "mode": "markers", "marker": marker, "hovertemplate": _HOVER}
+
+
+STYLES = {
+    "planned": _line("Planned", "#4a5a6a", 1.1, meta="labelled"),
+    "opposite": _line("Other direction", "#8fc7b5", 1),
+    "unchanged": _line("Unchanged", "#8794a1", 1, meta="labelled"),
+    "replaced": _line("Planned path", "#b4bdc7", 1, "3px,3px"),
+    "found": _line("Highlighted", palette.CHOSEN, 4, showlegend=False, meta="labelled"),
+    "found planned": _line("Highlighted, as planned", palette.CHOSEN, 1.6, "5px,4px", showlegend=False),
+}
+
+
+def planned_pieces(scenario: Scenario, trains: Flags) -> list[Piece]:
+    """The planned paths of these trains, without remarks. Their style depends on what is drawn over them."""
+    return [piece[:3] for piece in _pieces(Scenario(scenario.network), scenario.network.planned, trains)]
+
+
+def rescheduled_layer(scenario: Scenario, times: Times) -> Json:
+    """A plan's new paths, with its standstills, added stops and added overtakes."""
+    network = scenario.network
+    stops = [
+        (call, 0.0, (times.arrival[call],), f"makes an added stop, {_span(times.arrival[call], times.departure[call])}")
+        for call in np.flatnonzero(times.stop & ~network.planned.stop).tolist()
+    ]
+    passes = [
+        (slow, 0.0, (times.departure[fast],), f"is overtaken by {network.train_names[network.calls.train[fast]]}")
+        for slow, fast in sorted(_pairs(network, times) - _pairs(network, network.planned))
+    ]
+    return _layer(
+        scenario,
+        times,
+        (_marker("Added stop", "square", 8, palette.INK, "white"), stops),
+        (_marker("Added overtake", "circle", 7, "white", palette.INK), passes),
+    )
+
+
+def disturbed_layer(scenario: Scenario, times: Times) -> Json:
+    """The primary delays alone, with the conflicts that they would cause."""
+    path = corners(scenario, times, np.ones(len(scenario.network.trains), bool))
+    found = find_conflicts(scenario, times)
+    conflicts = [
+        (*_scene(conflict, scenario, path), f"{conflict.kind.capitalize()} conflict: {conflict.text}")
+        for conflict in found[:_MOST_CONFLICTS]
+    ]
+    layer = _layer(scenario, times, (_marker("Conflict", "x", 11, palette.INK, "white"), conflicts))
+    return layer | {"conflicts": len(found)}
+
+
+def _scene(conflict: Conflict, scenario: Scenario, path: Points) -> tuple[int, float, tuple[int]]:
+    """Where and when to mark a conflict. One train catches another where their paths cross."""
+    call = conflict.calls[-1]
+    if conflict.kind == "section":
+        runs = [path[np.arange(*np.searchsorted(path.call, [each, each + 1]))] for each in conflict.calls]
+        moments_s = np.arange(runs[1].time_s[0], runs[1].time_s[-1] + 1)
+        leader, follower = (np.interp(moments_s, run.time_s, run.share) for run in runs)
+        meeting = int(np.argmax(follower >= leader))
+        return call, float(follower[meeting]), (int(moments_s[meeting]),)
+    if conflict.kind in ("arrival", "arrive-pass", "depart-arrive") or scenario.network.calls.last[call]:
+        return call - 1, 1.0, (conflict.time_s,)
+    return call, 0.0, (conflict.time_s,)
+
+
+def _layer(scenario: Scenario, times: Times, *marks: tuple[Json, Iterable[Mark]]) -> Json:
+    changed = changed_trains(scenario, times)
+    pieces = _pieces(scenario, times, changed)
+    worst_s: dict[int, int] = {}
+    for train, _, _, late_s in pieces:
+        worst_s[train] = max(worst_s.get(train, 1), *late_s)
+    paths = [
+        {
+            "style": _line(f"Late {band}", colour, 2.2, meta="labelled"),
+            "pieces": [piece for piece in pieces if palette.delay_colour(worst_s[piece[0]]) == colour],
+        }
+        for band, colour in zip(palette.DELAY_BANDS, palette.RAMP, strict=True)
+    ]
+    standing = [
+        (stand.call, stand.share, (stand.start_s, stand.end_s), f"stands, {_span(stand.start_s, stand.end_s)}")
+        for stand in standstills(scenario, times)
+    ]
+    marks = ((_line("Standstill", palette.INK, 4.5), standing), *marks)
+    return {
+        "changed": np.flatnonzero(changed).tolist(),
+        "paths": paths,
+        "marks": [{"style": style, "pieces": _marked(scenario, each)} for style, each in marks],
+    }
+
+
+def _pieces(scenario: Scenario, times: Times, trains: Flags) -> list[Piece]:
+    calls, path = scenario.network.calls, corners(scenario, times, trains)
+    start, end = (ends[calls.segment[path.call]] for ends in ruler(scenario.network))
+    km, train = (start + path.share * (end - start)).round(3), calls.train[path.call]
+    lifts = (np.diff(train, prepend=-1) != 0) | ((np.diff(km, prepend=-1) != 0) & (np.diff(path.call, prepend=-1) != 0))
+    # A pass is an arrival and a departure at one point.
+    kept = lifts | (np.diff(path.time_s, prepend=-1) != 0) | (np.diff(km, prepend=-1) != 0)
+    owners, times_s, kms, late_s = (
+        each[kept].tolist() for each in (train, path.time_s, km, lateness_s(scenario, path))
+    )
+    pieces = []
+    for first, stop in pairwise([*np.flatnonzero(lifts[kept]).tolist(), len(owners)]):
+        # A stop where the train changes section shows in both, so a piece borrows the far end of it.
+        before = first > 0 and owners[first - 1] == owners[first] and times_s[first - 1] < times_s[first]
+        after = stop < len(owners) and owners[stop] == owners[first] and times_s[stop - 1] < times_s[stop]
+        own, span = kms[first:stop], slice(first - before, stop + after)
+        pieces.append([owners[first], times_s[span], own[:before] + own + own[-1:] * after, late_s[span]])
+    return pieces
+
+
+def _marked(scenario: Scenario, marks: Iterable[Mark]) -> list[Piece]:
+    calls, (starts, ends) = scenario.network.calls, ruler(scenario.network)
+    pieces = []
+    for call, share, times_s, text in marks:
+        segment = calls.segment[call]
+        km = round(float(starts[segment] + share * (ends[segment] - starts[segment])), 3)
+        remark = "<br>".join(map(literal, textwrap.wrap(text, 70) if len(text) > 70 else [text]))
+        pieces.append([int(calls.train[call]), [*map(int, times_s)], [km] * len(times_s), [remark] * len(times_s)])
+    return pieces
+
+
+def _pairs(network: Network, times: Times) -> set[tuple[int, int]]:
+    return {(slow, fast) for slow, fast in overtakes(network, times).tolist()}
+
+
+def _span(start_s: int, end_s: int) -> str:
+    return f"{spoken_clock(int(start_s))} to {spoken_clock(int(end_s))}"

@@ -1,0 +1,62 @@
+"""What a view is asked to show, checked: a network or a result, and a plan, section or train of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from railnet.errors import InputError, did_you_mean
+from railnet.model.network import Network
+from railnet.model.plan import Plan
+from railnet.model.scenario import Scenario
+from railnet.result import Result
+
+
+def scenario_of(subject: Network | Result) -> Scenario:
+    """A result's scenario, or a network undisturbed."""
+    if isinstance(subject, Network):
+        return Scenario(subject)
+    return require_result(subject, "a Network from read_network or a Result from reschedule")._scenario
+
+
+def require_result(subject: object, wanted: str = "a Result from reschedule or read_result") -> Result:
+    if not isinstance(subject, Result):
+        raise InputError(f"this view cannot show a {type(subject).__name__}. Give it {wanted}.")
+    return subject
+
+
+def plan_of(subject: Network | Result, number: int | None) -> Plan:
+    """The plan with this number, or the chosen one."""
+    result = require_result(subject)
+    if number is None:
+        return result.plan
+    for plan in result.plans:
+        if plan.number == number:
+            return plan
+    raise InputError(f"plan is {number!r}. Give one of {', '.join(str(plan.number) for plan in result.plans)}.")
+
+
+def section_of(scenario: Scenario, name: str | None) -> int:
+    """The place of the section with this name, or else of the disturbed one, or else of the first."""
+    names = scenario.network.section_names
+    if name is None:
+        name = (
+            min(scenario.incidents, key=lambda incident: incident.start_s).section if scenario.incidents else names[0]
+        )
+    return position("section", name, names)
+
+
+def position(kind: str, name: str, known: Sequence[str]) -> int:
+    """Where a name stands among the network's names of its kind."""
+    if name not in known:
+        hint = did_you_mean(str(name), known) or (f" Use a name such as '{known[0]}'." if known else " Leave it out.")
+        raise InputError(f"the network has no {kind} {name!r}.{hint}")
+    return known.index(name)
+
+
+def page_title(subject: Network | Result) -> str:
+    """The network's name, and what went wrong on it."""
+    scenario = scenario_of(subject)
+    name, disturbances = scenario.network.name or "Network", scenario.disturbances
+    if not disturbances:
+        return name
+    return f"{name}: {disturbances[0]}" + (f", and {len(disturbances) - 1} more" if len(disturbances) > 1 else "")

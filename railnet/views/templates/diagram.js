@@ -1,0 +1,103 @@
+"use strict";
+// Lays the strokes of strokes.py along a corridor of corridor.py, as diagram.py does for a single figure.
+
+const MIDNIGHT = Date.UTC(2000, 0, 1);
+const TEXT_HEIGHT = 13;
+const instant = (seconds) => new Date(MIDNIGHT + 1000 * seconds).toISOString().slice(0, 19);
+
+// Each style with its pieces, from the back of the drawing to the front.
+function diagramParts(layer, found) {
+  const { styles, planned } = DATA;
+  const { paths = [], marks = [] } = layer ?? {};
+  const changed = new Set(layer?.changed);
+  const own = (stroke) => [stroke.style, stroke.pieces];
+  return [
+    [styles.replaced, planned.filter(([train]) => changed.has(train))],
+    [layer ? styles.unchanged : styles.planned, planned.filter(([train]) => !changed.has(train))],
+    ...paths.map(own),
+    [styles[changed.has(found) ? "found planned" : "found"], planned.filter(([train]) => train === found)],
+    [styles.found, paths.flatMap((stroke) => stroke.pieces).filter(([train]) => train === found)],
+    ...marks.map(own),
+  ];
+}
+
+function diagramTraces({ corridor, layer, found, opposite }) {
+  const parts = diagramParts(layer, found);
+  const traces = parts.map(([style, pieces]) => ({ ...style, ...laid(pieces, corridor.legs, corridor) }));
+  if (opposite) {
+    const running = parts.filter(([style]) => style.meta && style !== DATA.styles.found).flatMap(([, pieces]) => pieces);
+    traces.unshift({ ...DATA.styles.opposite, ...laid(running, corridor.opposite, corridor) });
+  }
+  const fades = (trace) => found !== null && trace.mode === "lines" && trace.showlegend !== false;
+  return traces.filter((trace) => trace.x.length).map((trace) => (fades(trace) ? { ...trace, opacity: 0.4 } : trace));
+}
+
+// The points of these pieces that lie on the legs, with a gap after each piece.
+function laid(pieces, legs, { stations }) {
+  const names = new Map(stations.km.map((km, place) => [km, stations.name[place]]));
+  const trace = { x: [], y: [], text: [], customdata: [], seconds: [], trains: [] };
+  const add = (...row) => Object.values(trace).forEach((column, place) => column.push(row[place]));
+  for (const [start, end, offset] of legs) {
+    for (const [train, times, kms, remarks] of pieces) {
+      const before = trace.x.length;
+      kms.forEach((mark, point) => {
+        if (mark < Math.min(start, end) || mark > Math.max(start, end)) return;
+        const km = Math.round(1000 * (offset + Math.abs(mark - start))) / 1000;
+        const text = remarkText(remarks?.[point] ?? 0, times[point], names.get(km) ?? "on the line");
+        add(instant(times[point]), km, text, DATA.labels[train], times[point], train);
+      });
+      if (trace.x.length > before) add(null, null, "", "", null, null);
+    }
+  }
+  return trace;
+}
+
+function remarkText(remark, time, place) {
+  if (typeof remark === "string") return `${place}<br>${remark}`;
+  const off = `${Math.floor(Math.abs(remark) / 60)}:${String(Math.abs(remark) % 60).padStart(2, "0")} min ${remark > 0 ? "late" : "early"}`;
+  return `${place}<br>${clock(time)}, ${remark ? `planned ${clock(time - remark)}: ${off}` : "as planned"}`;
+}
+
+// The names that have room in this view, which is { hours, km, width, height }.
+function diagramNames(traces, corridor, view) {
+  const { name, km, room } = corridor.stations;
+  const perKm = view.height / Math.abs(view.km[1] - view.km[0]);
+  const ticktext = km.map((at, place) => (room[place] * perKm < TEXT_HEIGHT ? ""
+    : `${name[place]} <span style="color:${colour("muted")};font-size:10px">${at.toFixed(0)} km</span>`));
+  return { ticktext, annotations: [...trainLabels(traces, view), ...corridor.notes] };
+}
+
+// Each train's name along the first of its runs that has room for it, the trains in front first.
+function trainLabels(traces, view) {
+  const labels = new Map();
+  for (const trace of traces.filter((each) => each.meta).reverse()) {
+    for (let point = 1; point < trace.x.length && labels.size < 120; point++) {
+      const train = trace.trains[point];
+      if (train === null || train !== trace.trains[point - 1] || labels.has(train)) continue;
+      const width = 7 * DATA.trains[train].length;
+      const spot = spotsOn(trace, point, view, width).find((each) => [...labels.values()].every((other) => {
+        const [east, south] = [other.x - each.x, other.y - each.y];
+        return Math.abs(east * each.cos + south * each.sin) > width || Math.abs(south * each.cos - east * each.sin) > 11;
+      }));
+      if (spot) labels.set(train, { ...spot, text: trace.customdata[point], quiet: trace.name === DATA.styles.unchanged.name });
+    }
+  }
+  return [...labels.values()].map(({ text, time, km, cos, sin, quiet }) => ({
+    text, x: instant(time), y: km, textangle: (Math.atan2(sin, cos) * 180) / Math.PI,
+    xanchor: "center", yanchor: "middle", bgcolor: "white", font: { size: 10, color: colour(quiet ? "muted" : "ink") },
+  }));
+}
+
+// Places for a name on the run that ends at this point: those of a few that are in view.
+function spotsOn({ seconds, y }, point, { hours, km, width, height }, room) {
+  const [perSecond, perKm] = [width / (hours[1] - hours[0]), height / (km[0] - km[1])];
+  const [duration, distance] = [seconds[point] - seconds[point - 1], y[point] - y[point - 1]];
+  const length = Math.hypot(duration * perSecond, distance * perKm);
+  if (!distance) return [];
+  const shares = length > 3 * room ? [0.5, 0.25, 0.75, 0.1, 0.9] : [0.5];
+  return shares.map((share) => {
+    const [time, at] = [seconds[point - 1] + share * duration, y[point - 1] + share * distance];
+    const place = { x: (time - hours[0]) * perSecond, y: (at - km[1]) * perKm };
+    return { ...place, time, km: at, cos: (duration * perSecond) / length, sin: (distance * perKm) / length };
+  }).filter((spot) => spot.x > 20 && spot.x < width - 20 && spot.y > 20 && spot.y < height - 20);
+}
