@@ -14,6 +14,8 @@ import railnet
 from .check import check_command
 from .console import with_exit_codes
 from .demo import demo_command
+from .exporting import export_command
+from .importing import import_command
 from .info import info_command
 from .reschedule import reschedule_command
 from .view import view_command
@@ -33,6 +35,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "reschedule": reschedule_command,
     "check": check_command,
     "info": info_command,
+    "import": import_command,
+    "export": export_command,
     "view": view_command,
 }
 for _name, _command in _COMMANDS.items():

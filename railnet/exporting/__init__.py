@@ -1,0 +1,1 @@
+"""Handing a plan on: a module per format."""

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from railnet.importing.completion import Router, complete
+from railnet.importing.completion import complete
+from railnet.importing.routing import Router
 from railnet.importing.fitting import Misfit
 from railnet.importing.source import Log, Source, Station, Trip, counted, some
 from railnet.io.limits import MOST_CALLS, check_count
 from railnet.io.lines import MOST_KM
 from railnet.io.network import build_network
+from railnet.io.timetables import _KM_IN_NO_TIME
+from railnet.model.calls import Floats
 from railnet.model.clock import format_clock, spoken_clock
 from railnet.model.network import Network
 from railnet.model.rules import Rules
@@ -23,9 +27,12 @@ _CLOSEST_S = 30
 
 def assemble(source: Source, trips: list[Trip], sections: pd.DataFrame, log: Log) -> Network:
     """The network of the trips that fit."""
-    router, stations, listed = Router(sections), _stations(source, sections), _listed_calls(trips, source.exact)
-    hops = listed[["station"]].assign(next=listed["station"].shift(-1))[listed["train"].duplicated(keep="last")]
-    calls = sum((len(router.way(*hop)) - 1) * count for hop, count in hops.value_counts().to_dict().items())
+    router, stations = Router.on_sections(sections), _stations(source, sections)
+    trips = [trip for trip in trips if _takes_time(trip, router, source, log)]
+    if not trips:
+        raise log.no_trains(source)
+    listed = _listed_calls(trips, source.exact)
+    calls = sum(len(router.way(a.station, b.station)) - 1 for trip in trips for a, b in pairwise(trip.calls))
     check_count(f"{source.name}, with its passing calls,", "calls", calls + len(trips), MOST_CALLS)
     rules = Rules()
     timetable, misfits = complete(router, listed, rules, stations)
@@ -35,6 +42,8 @@ def assemble(source: Source, trips: list[Trip], sections: pd.DataFrame, log: Log
         log.assume(f"Trains are published {closest_s} s apart, so that is the least_headway in rules.toml.")
     _leave_out(misfits, timetable, source, rules, log)
     timetable = timetable[~timetable["train"].isin(timetable["train"].iloc[[misfit.call for misfit in misfits]])]
+    if timetable.empty:
+        raise log.no_trains(source)
     _note_derived(timetable, listed, log)
     trains = pd.DataFrame(
         {"train": trip.name, "km_before": _km(trip.km_before), "km_after": _km(trip.km_after)} | trip.facts
@@ -44,6 +53,17 @@ def assemble(source: Source, trips: list[Trip], sections: pd.DataFrame, log: Log
         stations, sections, timetable, trains, rules=rules, name=source.name, date=source.date, timezone=source.timezone
     )
     return _with_tracks(network, stations["tracks"].to_numpy(float), log)
+
+
+def _takes_time(trip: Trip, router: Router, source: Source, log: Log) -> bool:
+    """Rounding to the minute can give two close stations one time. Further apart, that is a mistake."""
+    for start, end in pairwise(call for call in trip.calls if call.departure is not None):
+        seconds = (end.arrival or 0) - (start.departure or 0)
+        if seconds < 600 and (km := router.km(router.way(start.station, end.station))) > max(_KM_IN_NO_TIME, seconds):
+            way = f"the {km:.0f} km from {source.label(start.station)} to {source.label(end.station)}"
+            log.leave_out(trip.name, f"it has {seconds} s for {way}")
+            return False
+    return True
 
 
 def _km(km: float) -> float:
@@ -124,7 +144,7 @@ def _note_derived(timetable: pd.DataFrame, listed: pd.DataFrame, log: Log) -> No
         )
 
 
-def _with_tracks(network: Network, given: np.ndarray, log: Log) -> Network:
+def _with_tracks(network: Network, given: Floats, log: Log) -> Network:
     """As many tracks as trains ever stand at a station in one direction, and never fewer than the user gave."""
     calls, planned = network.calls, network.planned
     stands = planned.stop & (calls.track_group >= 0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from statistics import median
 
-from railnet.importing.completion import Router
+from railnet.importing.routing import Router
 from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
 from railnet.importing.trips import parts
 
@@ -61,7 +61,7 @@ def _speeds(trip: Trip, router: Router) -> dict[tuple[int, int], float]:
         if all(router.way(*hop) for hop in hops):
             # The minute allows for rounded times.
             seconds = (calls[-1].arrival or 0) - (calls[0].departure or 0) + 60
-            speeds[start, end] = sum(router.km(*hop) for hop in hops) * 3600 / seconds
+            speeds[start, end] = sum(router.km(router.way(*hop)) for hop in hops) * 3600 / seconds
     return speeds
 
 

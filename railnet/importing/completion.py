@@ -4,42 +4,13 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from railnet.errors import InputError
 from railnet.importing.fitting import Misfit, fit_times
+from railnet.importing.routing import Router
 from railnet.model.rules import Rules
-
-
-class Router:
-    """The shortest way along the sections from one station to another."""
-
-    def __init__(self, sections: pd.DataFrame) -> None:
-        self.graph: nx.DiGraph[str] = nx.DiGraph()
-        rows = sections[["section", "station", "km"]].to_numpy().tolist()
-        for segment, (start, end) in enumerate(pairwise(rows)):
-            if start[0] == end[0]:
-                self.graph.add_edge(start[1], end[1], km=abs(end[2] - start[2]), segment=segment)
-        self._ways: dict[tuple[str, str], list[str]] = {}
-
-    def way(self, start: str, end: str) -> list[str]:
-        """The stations from ``start`` to ``end``, both included; empty if there is no way."""
-        if (start, end) not in self._ways:
-            self._ways[start, end] = self._search(start, end)
-        return self._ways[start, end]
-
-    def km(self, start: str, end: str) -> float:
-        return float(sum(self.graph.edges[ends]["km"] for ends in pairwise(self.way(start, end))))
-
-    def _search(self, start: str, end: str) -> list[str]:
-        if self.graph.has_edge(start, end):
-            return [start, end]
-        try:
-            return nx.bidirectional_dijkstra(self.graph, start, end, "km")[1] if start != end else []
-        except (nx.NetworkXNoPath, nx.NodeNotFound):
-            return []
 
 
 def complete_passing_calls(
@@ -50,7 +21,7 @@ def complete_passing_calls(
     The tables are as in :class:`railnet.Network`. Given rows keep their times and their index; added rows have the
     index -1. A train that cannot be fitted gets its likeliest times, so that a check can name its conflicts.
     """
-    return complete(Router(sections), timetable, rules, stations)[0]
+    return complete(Router.on_sections(sections), timetable, rules, stations)[0]
 
 
 def complete(
@@ -74,9 +45,13 @@ def complete(
 
 def _with_passing_rows(router: Router, timetable: pd.DataFrame) -> pd.DataFrame:
     train, station = timetable["train"].tolist(), timetable["station"].tolist()
+    time = timetable["departure_s"].tolist()
+    starts = [row for row, name in enumerate(train) if not row or name != train[row - 1]]
+    trains = [(station[start:end], time[start:end]) for start, end in pairwise([*starts, len(train)])]
     ways = [
-        router.way(station[row], station[row + 1])[:-1] if train[row : row + 2] == [name, name] else [station[row]]
-        for row, name in enumerate(train)
+        way[:-1]
+        for (stations, _), hops in zip(trains, router.route(trains), strict=True)
+        for way in (*hops, (stations[-1], ""))
     ]
     if lost := [row for row, way in enumerate(ways) if not way]:
         remedy = "Add the missing segments to sections.csv, or correct the order of its calls."

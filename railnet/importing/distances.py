@@ -24,6 +24,7 @@ _EARTH_RADIUS_KM = 6371.0
 class Distance:
     km: float
     basis: Basis
+    km_by_time: float  # at the timetable's usual speed
 
 
 def pair(one: str, other: str) -> Pair:
@@ -52,15 +53,16 @@ def hop_distances(trips: list[Trip], stations: dict[str, Station]) -> dict[Pair,
     # Some feeds measure in straight lines from stop to stop, which says no more than coordinates do.
     bends = [median(listed[ends]) / km for ends, km in straights.items() if km and listed[ends]]
     basis: Basis = "coordinates" if bends and max(bends) < 1.003 else "track"
-    distances: dict[Pair, Distance] = {}
+    known: dict[Pair, tuple[float, Basis]] = {}
     for ends, straight in straights.items():
         track = median(listed[ends]) if listed[ends] else 0.0
         if track >= LEAST_KM and (straight < LEAST_KM or 0.8 * straight < track < 5 * straight + 1):
-            distances[ends] = Distance(track, basis)
+            known[ends] = track, basis
         elif straight >= LEAST_KM:
-            distances[ends] = Distance(straight, "coordinates")
-    kmh = median([d.km * 3600 / seconds[ends] for ends, d in distances.items()] or [ASSUMED_KMH])
-    return {ends: distances.get(ends) or Distance(kmh * time / 3600, "time") for ends, time in seconds.items()}
+            known[ends] = straight, "coordinates"
+    kmh = median([km * 3600 / seconds[ends] for ends, (km, _) in known.items()] or [ASSUMED_KMH])
+    by_time = {ends: kmh * time / 3600 for ends, time in seconds.items()}
+    return {ends: Distance(*known.get(ends, (km, "time")), km) for ends, km in by_time.items()}
 
 
 def _evidence(trips: list[Trip]) -> tuple[dict[Pair, float], dict[Pair, list[float]]]:

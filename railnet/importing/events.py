@@ -90,7 +90,8 @@ class Events:
         dwells = (self.segment < 0) & ~self.last
         runs = np.bincount(self.hop, self.segment >= 0)[self.hop]
         each = (self.hop_s / np.maximum(np.bincount(self.hop, dwells), 1))[self.hop]
-        return dwells * np.where(runs, np.minimum(self.rules.min_dwell, np.ceil(each * _DWELL_SHARE)), each)
+        derived = np.minimum(self.rules.min_dwell, np.floor(each * _DWELL_SHARE))
+        return np.where(dwells, np.where(runs, derived, each), 0.0)
 
     @cached_property
     def usual_s(self) -> Floats:
@@ -140,7 +141,7 @@ def _usual_runs(events: Events) -> Floats:
     pace = np.median(seconds / (by_segment @ km))
     guess = np.array([0.8 * pace, min(0.2 * np.median(seconds), rules.start_supplement + rules.stop_supplement + 1)])
     pace, supplement = _fit(sparse.csr_array(np.c_[by_segment @ km, stops]), seconds, guess)
-    learnt = _fit(sparse.csr_array(sparse.hstack([by_segment, stops])), seconds, np.r_[pace * km, supplement])
+    learnt = _fit(sparse.hstack([by_segment, sparse.csr_array(stops)], "csr"), seconds, np.r_[pace * km, supplement])
 
     usual = np.zeros(len(events.segment))
     usual[runs] = learnt[segment] + learnt[-1] * stopping

@@ -10,25 +10,42 @@ from railnet.io.tables import normal_heading
 
 # Within a role, an earlier spelling wins over a later one in the same header.
 _SPELLINGS = {
-    "train": "train trainno trainnumber trainnum trainnr traincode trainname trainid tid headcode service serviceno "
-    "servicenumber trip tripid trains 车次 車次 车次号 車次號 列车车次 列车号 列車號 列车 列車 班次 列車番号",
-    "station": "station stationname sname stopname stationid stationcode stopid location timingpoint place stations "
-    "车站 車站 站名 车站名 車站名 车站名称 車站名稱 站点 站點 停靠站 站",
-    "arrival": "arrival arrivaltime arr arrtime arrv arrvtime arrive arrives arrivetime scheduledarrival "
-    "plannedarrival sta 到达 到達 到达时间 到達時間 到站 到站时间 到站時間 到达时刻 到達時刻 到点 到點 到时 抵達 抵達時間 到 着",
-    "departure": "departure departuretime dep deptime depart departs departtime scheduleddeparture planneddeparture "
-    "std leave leaves leavetime starttime 出发 出發 出发时间 出發時間 发车 發車 发车时间 發車時間 开车 開車 开车时间 開車時間 "
-    "离站 離站 离站时间 離站時間 出发时刻 出發時刻 发点 开点 開點 发时 开时 发 發 开 開 発",
+    "train": (
+        "train trainno trainnumber trainnum trainnr traincode trainname trainid tid headcode service serviceno "
+        "servicenumber trip tripid trains "
+        "车次 車次 车次号 車次號 列车车次 列车号 列車號 列车 列車 班次 列車番号"
+    ),
+    "station": (
+        "station stationname sname stopname stationid stationcode stopid location timingpoint place stations "
+        "车站 車站 站名 车站名 車站名 车站名称 車站名稱 站点 站點 停靠站 站"
+    ),
+    "arrival": (
+        "arrival arrivaltime arr arrtime arrv arrvtime arrive arrives arrivetime scheduledarrival plannedarrival "
+        "sta "
+        "到达 到達 到达时间 到達時間 到站 到站时间 到站時間 到达时刻 到達時刻 到点 到點 到时 抵達 抵達時間 到 着"
+    ),
+    "departure": (
+        "departure departuretime dep deptime depart departs departtime scheduleddeparture planneddeparture std "
+        "leave leaves leavetime starttime "
+        "出发 出發 出发时间 出發時間 发车 發車 发车时间 發車時間 开车 開車 开车时间 開車時間 离站 離站 离站时间 "
+        "離站時間 出发时刻 出發時刻 发点 开点 開點 发时 开时 发 發 开 開 発"
+    ),
     "time": "time times scheduledtime 时间 時間 时刻 時刻",
-    "sequence": "sequence seq stopsequence sno stationno stopno stopnumber order stoporder 站序 站次 序号 序號 顺序 順序",
+    "sequence": (
+        "sequence seq stopsequence sno stationno stopno stopnumber order stoporder 站序 站次 序号 序號 顺序 順序"
+    ),
     "day": "day dayoffset dayno 天数 天數 第几天 第幾天 跨日",
-    "days": "days runningdays operatingdays daysofoperation daysrun servicedays runs weekdays 行驶日 行駛日 运行日 運行日 "
-    "开行日 開行日 开行日期 运行日期 開行日期 行駛日期 开行规律 班期 運転日",
+    "days": (
+        "days runningdays operatingdays daysofoperation daysrun servicedays runs weekdays "
+        "行驶日 行駛日 运行日 運行日 开行日 開行日 开行日期 运行日期 開行日期 行駛日期 开行规律 班期 運転日"
+    ),
     "date": "date servicedate operatingdate 日期",
     "km": "km kilometres kilometers distance dist mileage chainage 里程 公里 里程数 累计里程 距离 距離",
     "stop": "stop stops stopping isstop 停车 停車 停站 是否停车",
     "route": "route routeid line traintype type category 线路 線路 路線 车型 车种 車種 列车类型 类型",
-    "ignore": "duration journeytime traveltime runningtime runtime 历时 歷時 运行时间 運行時間 行车时间 行車時間 行駛時間",
+    "ignore": (
+        "duration journeytime traveltime runningtime runtime 历时 歷時 运行时间 運行時間 行车时间 行車時間 行駛時間"
+    ),
 }
 ROLES = tuple(_SPELLINGS)
 _KNOWN = {word: (role, rank) for role, words in _SPELLINGS.items() for rank, word in enumerate(words.split())}

@@ -2,49 +2,60 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
+from collections.abc import Callable
 from itertools import accumulate, combinations, pairwise
-from typing import TypeAlias
 
 import networkx as nx
 
-from railnet.importing.distances import ASSUMED_KMH, LEAST_KM, Basis, Pair, hop_distances, pair, straight_km
+from railnet.importing.distances import ASSUMED_KMH, LEAST_KM, Basis, Distance, Pair, hop_distances, pair, straight_km
+from railnet.importing.routing import Router, Way
 from railnet.importing.source import Log, Source, Trip, counted
-
-Pattern: TypeAlias = tuple[str, ...]
 
 # How much longer the way through other stations may seem than a direct hop, for the two to be one track: without
 # and with a train that calls at both ends and between. A straight line cuts corners, and an express saves time.
 _MOST_STRETCH: dict[Basis, tuple[float, float]] = {"track": (1.15, 1.3), "coordinates": (1.35, 2.4), "time": (1.9, 2.9)}
+_HAIRPIN_STRETCH = 1.6
 _MOST_STATIONS_IN_DIAMOND = 12
 
 
 def infer_track(source: Source, trips: list[Trip], log: Log) -> nx.Graph[str]:
     """Stations joined to their neighbours. Edges have ``km``, and the ``basis`` on which that is known."""
-    patterns = list(dict.fromkeys(tuple(call.station for call in trip.calls) for trip in trips))
     distances = hop_distances(trips, source.stations)
-    skipping = skipping_hops(patterns)
+    detours = skipping_hops(trips, lambda ends: distances[ends].km)
+    skipping = {ends for ends, km in detours.items() if km <= _longest_way(distances[ends], witnessed=True)}
     track: nx.Graph[str] = nx.Graph()
-    track.add_nodes_from(station for pattern in patterns for station in pattern)
+    track.add_nodes_from(call.station for trip in trips for call in trip.calls)
     # Short hops come first, so that a long one finds the track that it runs on already laid.
     for ends in sorted(distances, key=lambda ends: (ends in skipping, distances[ends].km)):
-        distance = distances[ends]
-        if not _joined_within(track, ends, distance.km * _MOST_STRETCH[distance.basis][ends in skipping]):
-            track.add_edge(*ends, km=distance.km, basis=distance.basis)
-    while _close_a_diamond(track, patterns, source):
+        if not _joined_within(track, ends, _longest_way(distances[ends], witnessed=ends in detours)):
+            track.add_edge(*ends, km=distances[ends].km, basis=distances[ends].basis)
+    while _close_a_diamond(track, trips, source):
         pass
     _note_distances(track, log)
     return track
 
 
-def skipping_hops(patterns: list[Pattern]) -> set[Pair]:
-    """The hops between whose ends some other train calls."""
+def _longest_way(distance: Distance, *, witnessed: bool) -> float:
+    """The longest way through other stations that a hop may be taken to follow."""
+    km = distance.km * _MOST_STRETCH[distance.basis][witnessed]
+    # Round a hairpin, only the time shows how far it is.
+    return max(km, _HAIRPIN_STRETCH * distance.km_by_time) if witnessed and distance.basis == "coordinates" else km
+
+
+def skipping_hops(trips: list[Trip], km: Callable[[Pair], float]) -> dict[Pair, float]:
+    """The hops between whose ends some other train calls, each with the least distance that such a train runs."""
+    patterns = dict.fromkeys(tuple(call.station for call in trip.calls) for trip in trips)
     hops = {pair(*hop) for pattern in patterns for hop in pairwise(pattern)}
-    skipping: set[Pair] = set()
+    detours: dict[Pair, float] = {}
     for pattern in patterns:
-        own = {pair(*hop) for hop in pairwise(pattern)}
-        skipping |= hops.intersection(combinations(sorted(set(pattern)), 2)) - own
-    return skipping
+        own = [pair(*hop) for hop in pairwise(pattern)]
+        places = zip(pattern, accumulate(map(km, own), initial=0.0), strict=True)
+        for (start, start_km), (end, end_km) in combinations(places, 2):
+            if (ends := pair(start, end)) in hops and ends not in own:
+                detours[ends] = min(detours.get(ends, math.inf), end_km - start_km)
+    return detours
 
 
 def _joined_within(track: nx.Graph[str], ends: Pair, km: float) -> bool:
@@ -54,23 +65,26 @@ def _joined_within(track: nx.Graph[str], ends: Pair, km: float) -> bool:
         return False
 
 
-def lay_routes(track: nx.Graph[str], patterns: list[Pattern]) -> dict[Pattern, list[str]]:
-    """Every station on the way of each stopping pattern."""
-    hops = {hop for pattern in patterns for hop in pairwise(pattern)}
-
-    def length(start: str, end: str, edge: dict[str, float]) -> float:
+def lay_routes(track: nx.Graph[str], trips: list[Trip]) -> Counter[Way]:
+    """The routes that trains take, with every station on the way, and how many take each."""
+    trains = [
+        ([call.station for call in trip.calls], [math.nan if c.departure is None else c.departure for c in trip.calls])
+        for trip in trips
+    ]
+    hops = {hop for stations, _ in trains for hop in pairwise(stations)}
+    graph: nx.DiGraph[str] = nx.DiGraph(track)
+    for start, end, edge in graph.edges(data=True):
         # Round a one-way loop, an express goes the way that the stopping trains go.
-        return edge["km"] * (3 if (end, start) in hops and (start, end) not in hops else 1)
+        if (end, start) in hops and (start, end) not in hops:
+            edge["weight"] = 3 * edge["km"]
+    routes = Router(graph).route(trains)
+    return Counter((ways[0][0], *(station for way in ways for station in way[1:])) for ways in routes)
 
-    directed = track.to_directed(as_view=True)
-    ways = {hop: hop if track.has_edge(*hop) else nx.bidirectional_dijkstra(directed, *hop, length)[1] for hop in hops}
-    return {p: [p[0], *(station for hop in pairwise(p) for station in ways[hop][1:])] for p in patterns}
 
-
-def _close_a_diamond(track: nx.Graph[str], patterns: list[Pattern], source: Source) -> bool:
+def _close_a_diamond(track: nx.Graph[str], trips: list[Trip], source: Source) -> bool:
     """Trains that call at A, B, D and at A, C, D seem to take two ways. Make them one where the evidence says so."""
     cycles = list(nx.simple_cycles(track, length_bound=_MOST_STATIONS_IN_DIAMOND))
-    routes = lay_routes(track, patterns).values() if cycles else ()
+    routes = lay_routes(track, trips) if cycles else ()
     through = {(b, *pair(a, c)) for route in routes for a, b, c in zip(route, route[1:], route[2:], strict=False)}
     for cycle in sorted(cycles, key=lambda cycle: (len(cycle), sorted(cycle))):
         ring = cycle * 2
@@ -111,7 +125,7 @@ def _one_line(track: nx.Graph[str], arms: tuple[list[str], list[str]], source: S
 
 
 def _note_distances(track: nx.Graph[str], log: Log) -> None:
-    bases = Counter(basis for _, _, basis in track.edges(data="basis"))
+    bases = Counter(track.edges[ends]["basis"] for ends in track.edges)
     if bases["coordinates"]:
         log.assume(f"{counted(bases['coordinates'], 'distance')} between stations follow the straight line.")
     if bases["time"]:

@@ -24,6 +24,7 @@ _HEADER_WITHIN_ROWS = 50
 _TIME_ROLES = ("arrival", "departure", "time")
 # Trains that set out before this hour of the next morning still belong to the first date.
 _NIGHT_ENDS_S = DAY_S + 4 * 3600
+_LONGEST_BREAK_S = 3 * 3600
 
 
 def find_long_table(grid: Grid, headings: Headings) -> Table | None:
@@ -89,7 +90,7 @@ def _calls(table: Table, seconds: dict[str, int]) -> list[Call]:
 
 def _counts_days(table: Table) -> bool:
     """A column "day" may count midnights, or name the days of the week."""
-    return not any(len(cell) > 1 and not cell[0] == "+" and parse_days(cell) for cell in set(table.text("day")))
+    return not any(len(cell) > 1 and cell[0] != "+" and parse_days(cell) for cell in set(table.text("day")))
 
 
 def _name_above(train: list[str], row: int) -> str:
@@ -111,7 +112,7 @@ def _runs(table: Table, calls: list[Call]) -> list[list[int]]:
         table.problems.append(f"{table.name} row {table.row(nameless[0])}: train is blank. Fill it in.")
     sequence = replace(table, problems=[]).numbers("sequence").tolist()
     # A table that is sorted by station or by time scatters each train's rows.
-    scattered = sum(rows[-1] - rows[0] >= 2 * len(rows) - 1 for rows in groups.values()) > len(groups) / 2
+    scattered = sum(rows[-1] - rows[0] >= len(rows) for rows in groups.values()) > len(groups) / 2
     return [run for rows in groups.values() for run in _in_running_order(rows, calls, sequence, scattered)]
 
 
@@ -130,14 +131,16 @@ def _in_running_order(rows: list[int], calls: list[Call], sequence: list[float],
             # Round the clock, the train begins after the longest gap.
             start = max(range(len(rows)), key=lambda place: (times[rows[place]] - times[rows[place - 1]]) % DAY_S)
             rows = rows[start:] + rows[:start]
-    # With dates in the times, the same train on the next day starts again from the same station.
-    first = rows[0]
-    again = [
-        place
-        for place, row in enumerate(rows)
-        if calls[row].station == calls[first].station and times.get(row, 0) - times.get(first, 0) > 0.9 * DAY_S
-    ]
+    again = [] if scattered else [place for place in range(1, len(rows)) if _starts_again(rows, place, calls, times)]
     return [rows[start:end] for start, end in pairwise([0, *again, len(rows)])]
+
+
+def _starts_again(rows: list[int], place: int, calls: list[Call], times: dict[int, int]) -> bool:
+    """Whether another train of the same name begins: further down the table, or from the same station a day later."""
+    first, before, row = rows[0], rows[place - 1], rows[place]
+    if row > before + 1 and row in times and before in times:
+        return (times[row] - times[before]) % DAY_S > _LONGEST_BREAK_S or times[row] - times[before] > DAY_S / 2
+    return calls[row].station == calls[first].station and times.get(row, 0) - times.get(first, 0) > 0.9 * DAY_S
 
 
 def _date(table: Table, text: str, row: int) -> datetime.date | None:

@@ -11,7 +11,7 @@ import pandas as pd
 from railnet.errors import InputError
 from railnet.importing.assembly import assemble
 from railnet.importing.clipping import clip
-from railnet.importing.completion import Router
+from railnet.importing.routing import Router
 from railnet.importing.days import parse_date
 from railnet.importing.feed import Feed
 from railnet.importing.gtfs import read_gtfs
@@ -20,7 +20,7 @@ from railnet.importing.pyetgr import is_diagram, read_pyetgr
 from railnet.importing.report import REPORT_FILE, Imported
 from railnet.importing.sections import cut_sections
 from railnet.importing.sheets import read_sheets
-from railnet.importing.source import Log, Source, Trip, counted
+from railnet.importing.source import Log, Source, Trip
 from railnet.importing.stations import adopt_stations, read_sections, read_stations
 from railnet.importing.trips import merge_coupled, name_apart, tidy
 from railnet.io.folders import replace_files
@@ -29,7 +29,6 @@ from railnet.io.network import NETWORK_FILES, check_network_folder, network_file
 from railnet.io.text import PathLike, missing
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
-_MOST_REASONS = 10
 
 
 def import_network(
@@ -147,10 +146,10 @@ def _on_sections(source: Source, log: Log) -> tuple[list[Trip], pd.DataFrame]:
     """The trains to be fitted, and the sections that they run on."""
     trips, sections = tidy(source, log), source.sections
     if sections is not None:
-        trips = clip(source, trips, Router(sections), log)
+        trips = clip(source, trips, Router.on_sections(sections), log)
     trips = merge_coupled(trips, log)
     if not trips:
-        raise _no_trains(source, log)
+        raise log.no_trains(source)
     used = {call.station for trip in trips for call in trip.calls} if sections is None else set(sections["station"])
     try:
         check_count(source.name, "trains", len(trips), MOST_TRAINS)
@@ -165,14 +164,3 @@ def _on_sections(source: Source, log: Log) -> tuple[list[Trip], pd.DataFrame]:
         )
         sections = cut_sections(infer_track(source, trips, log), trips, source)
     return trips, sections
-
-
-def _no_trains(source: Source, log: Log) -> InputError:
-    problems = [f"{source.name}: no train can be imported."]
-    problems += [f"train {train}: {reason}" for train, reason in list(log.left_out.items())[:_MOST_REASONS]]
-    if log.outside:
-        problems.append(
-            f"None of {counted(len(log.outside), 'train')} calls at two stations of the sections one after the other "
-            "in their running order. Check the names of the stations, and the sections' direction."
-        )
-    return InputError(*problems)

@@ -6,6 +6,7 @@ import datetime
 import json
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,8 @@ import pandas as pd
 from railnet.errors import InputError
 from railnet.importing.distances import LEAST_KM, Pair, pair
 from railnet.importing.listing import Listed, select
-from railnet.importing.sections import SECTION_COLUMNS, stretches
-from railnet.importing.source import Call, Log, Source, Station, Trip
+from railnet.importing.sections import sections_table, stretches
+from railnet.importing.source import DAY_S, Call, Log, Source, Station, Trip
 from railnet.io.cells import parse_time, quoted
 from railnet.io.limits import MOST_CALLS, MOST_STATIONS, check_count
 from railnet.io.lines import MOST_KM
@@ -26,6 +27,22 @@ from railnet.io.text import decode, read_bytes
 DOWN, UP = 1, 2
 # railnet's export keeps under this key what the format has no place for. The editors ignore it.
 OWN_KEY = "railnet"
+
+
+@dataclass
+class _Place:
+    name: str
+    id: str
+    km: float
+    ways: int
+    station: Station
+
+
+@dataclass
+class _Line:
+    name: str
+    places: list[_Place]
+    direction: str | None  # of an exported section, which runs one way only
 
 
 def is_diagram(path: Path) -> bool:
@@ -39,28 +56,31 @@ def is_diagram(path: Path) -> bool:
 
 def read_pyetgr(path: Path, date: datetime.date | None, routes: Sequence[str], log: Log) -> Source:
     """The diagram's lines and trains. A train's type counts as its route."""
+    text = decode(read_bytes(path), path.name)
     try:
-        diagram = json.loads(decode(read_bytes(path), path.name))
+        diagram = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path.name} line {error.lineno} is not valid JSON. Save the diagram again.") from None
-    except (RecursionError, ValueError) as error:
-        raise error if isinstance(error, InputError) else _misshapen(path.name, "content") from None
-    lines = [_get(diagram, "line", dict, path.name), *_get(diagram, "lines", list, path.name, [])]
-    places = [[_place(entry, path.name) for entry in _get(line, "stations", list, path.name)] for line in lines]
-    check_count(path.name, "stations", sum(map(len, places)), MOST_STATIONS)
-    ids = {place["zhanming"]: place["id"] for line in places for place in line}
+    except (RecursionError, ValueError):
+        raise _misshapen(path.name, "content") from None
+    entries = [_get(diagram, "line", dict, path.name), *_get(diagram, "lines", list, path.name, [])]
+    lines = [_line(entry, number, path.name) for number, entry in enumerate(entries, 1)]
+    places = [place for line in lines for place in line.places]
+    check_count(path.name, "stations", len(places), MOST_STATIONS)
     # A yard, written station::yard, counts as its station unless the line lists that very yard.
-    ids = {_bare(name): station for name, station in reversed(ids.items())} | ids
+    ids = {_bare(place.name): place.id for place in reversed(places)} | {place.name: place.id for place in places}
     trains = _get(diagram, "trains", list, path.name)
     listed = [_train(train, ids, f"{path.name} train {number}") for number, train in enumerate(trains, 1)]
     check_count(path.name, "calls", sum(len(entry.trip.calls) for entry in listed), MOST_CALLS)
     trips, date = select(listed, date, routes, log)
-    names = [_get(line, "name", str, path.name, "").strip() or f"line {n}" for n, line in enumerate(lines, 1)]
-    sections = _sections(names, [_get(line, OWN_KEY, dict, path.name, {}) for line in lines], places, trips)
-    stations = {place["id"]: place["station"] for line in places for place in line}
-    daily = OWN_KEY not in lines[0]
     return Source(
-        name=names[0], trips=trips, stations=stations, sections=sections, date=date, repeats_daily=daily, exact=True
+        name=lines[0].name,
+        trips=trips,
+        stations={place.id: place.station for place in places},
+        sections=_sections(lines, trips),
+        date=date,
+        repeats_daily=lines[0].direction is None,
+        exact=True,
     )
 
 
@@ -81,17 +101,32 @@ def _bare(name: str) -> str:
     return name.split("::")[0].strip()
 
 
-def _place(entry: object, file: str) -> dict[str, Any]:
+def _line(entry: object, number: int, file: str) -> _Line:
+    places = [_place(station, file) for station in _get(entry, "stations", list, file)]
+    name = _get(entry, "name", str, file, "").strip() or f"line {number}"
+    # A railway may come back to where it began, but no station is in two places along it.
+    firsts = {place.id: place for place in reversed(places)}
+    closes = len(firsts) > 2 and places[0].id == places[-1].id
+    places = [place for place in places if firsts[place.id] is place] + places[-1:] * closes
+    # Two yards of one station may share a km, but a segment needs a length.
+    sign = math.copysign(1, places[-1].km - places[0].km) if places else 1
+    for before, place in pairwise(places):
+        if (place.km - before.km) * sign < 1e-4:
+            place.km = round(before.km + sign * LEAST_KM, 6)
+    return _Line(name, places, _get(_get(entry, OWN_KEY, dict, file, {}), "direction", str, file, None))
+
+
+def _place(entry: object, file: str) -> _Place:
     name = _get(entry, "zhanming", str, f"{file}, a station").strip()
     where = f"{file} station {quoted(name)}"
     own = _get(entry, OWN_KEY, dict, where, {})
-    km, tracks = _get(entry, "licheng", int | float, where), _get(own, "tracks", int, where, None)
-    if not name or not -MOST_KM <= km <= MOST_KM or not 0 <= (tracks or 0) <= 1000:
+    km = _get(own, "km", int | float, where, _get(entry, "licheng", int | float, where))
+    tracks = _get(own, "tracks", int, where, None)
+    if not name or not -MOST_KM < km < MOST_KM or not 0 <= (tracks or 0) <= 1000:
         raise _misshapen(where, "name, 'licheng' or track count")
-    station = _get(own, "station", str, where, "").strip() or name
-    facts = Station(name * (station != name), tracks=tracks, overtaking=_get(own, "overtaking", bool, where, True))
-    ways = _get(entry, "direction", int, where, DOWN | UP)
-    return {"zhanming": name, "id": station, "km": km, "ways": ways, "station": facts}
+    key = _get(own, "station", str, where, "").strip() or name
+    station = Station(name * (key != name), tracks=tracks, overtaking=_get(own, "overtaking", bool, where, True))
+    return _Place(name, key, float(km), _get(entry, "direction", int, where, DOWN | UP), station)
 
 
 def _train(train: object, ids: dict[str, str], where: str) -> Listed:
@@ -103,58 +138,48 @@ def _train(train: object, ids: dict[str, str], where: str) -> Listed:
     for number, row in enumerate(rows):
         station = _get(row, "zhanming", str, where).strip()
         own = _get(row, OWN_KEY, dict, where, {})
-        call = Call(ids.get(station) or ids.get(_bare(station)) or station, day=_get(own, "day", int, where, 0))
+        call = Call(ids.get(station) or ids.get(_bare(station)) or station)
         times = [_get(row, key, str, where, "") for key in ("ddsj", "cfsj")]
+        days = _get(own, "days", list, where, [0, 0])
+        if len(days) != 2 or not all(isinstance(day, int) and day >= 0 for day in days):
+            raise _misshapen(where, "'days'")
         try:
-            call.arrival, call.departure = (parse_time(time) if time else None for time in times)
+            call.arrival, call.departure = (
+                parse_time(time) + day * DAY_S if time else None for time, day in zip(times, days, strict=True)
+            )
         except InputError as error:
             entry.fault = f"at {station}, {error}"
-        if call.day < 0:
-            raise _misshapen(where, "'day'")
         at_terminus = number in (0, len(rows) - 1) and _bare(station) in termini
         call.stop = _get(own, "stop", bool, where, at_terminus) or call.arrival != call.departure
         entry.trip.calls.append(call)
     return entry
 
 
-def _sections(
-    names: list[str], own: list[dict[str, Any]], lines: list[list[dict[str, Any]]], trips: list[Trip]
-) -> pd.DataFrame:
+def _sections(lines: list[_Line], trips: list[Trip]) -> pd.DataFrame:
     """A section for each line and each direction that has trains. Track that two lines share goes to the first."""
-    rows: list[tuple[str, str, str, float]] = []
+    sections: list[tuple[str, str, list[_Place]]] = []
     laid: set[Pair] = set()
-    titles: set[str] = set()
-    for name, facts, places in zip(names, own, lines, strict=True):
-        places = list({place["id"]: place for place in places}.values())
-        km = dict(zip((place["id"] for place in places), _apart([place["km"] for place in places]), strict=True))
-        ways = {way: stations for way in (DOWN, UP) if (stations := _way(places, way, trips))}
-        for way, stations in ways.items():
-            direction = "down" if way == DOWN else "up"
-            title = f"{name} {direction}" if len(ways) > 1 else name
-            direction = str(facts.get("direction", direction)) if len(ways) == 1 else direction
-            for chain in stretches(stations, {hop for hop in pairwise(stations) if pair(*hop) not in laid}):
-                title += f" ({len(titles) + 1})" * (title in titles)
-                titles.add(title)
-                rows += [(title, direction, station, km[station]) for station in chain]
-        laid |= {pair(*hop) for stations in ways.values() for hop in pairwise(stations)}
-    return pd.DataFrame(rows, columns=SECTION_COLUMNS)
+    for line in lines:
+        ways = _ways(line, trips) if line.direction is None else {line.direction: line.places}
+        for direction, places in ways.items():
+            title = f"{line.name} {direction}" if len(ways) > 1 else line.name
+            chains = stretches(places, lambda start, end: pair(start.id, end.id) not in laid)
+            sections += [(title, direction, chain) for chain in chains]
+        laid.update(pair(start.id, end.id) for places in ways.values() for start, end in pairwise(places))
+    return sections_table([(name, way, [(p.id, p.km) for p in chain]) for name, way, chain in sections])
 
 
-def _way(places: list[dict[str, Any]], way: int, trips: list[Trip]) -> list[str]:
-    """The stations of one direction: those marked for it, and any other that its trains call at."""
-    ordered = places if way == DOWN else places[::-1]
-    position = {place["id"]: number for number, place in enumerate(ordered)}
-    used: set[str] = set()
+def _ways(line: _Line, trips: list[Trip]) -> dict[str, list[_Place]]:
+    """The stations of each direction: those marked for it, and any other that its trains call at."""
+    position = {place.id: number for number, place in reversed(list(enumerate(line.places)))}
+    used: dict[int, set[str]] = {DOWN: set(), UP: set()}
     for trip in trips:
-        on_line = [call.station for call in trip.calls if call.station in position]
-        used.update(end for hop in pairwise(on_line) if position[hop[0]] < position[hop[1]] for end in hop)
-    return [place["id"] for place in ordered if place["id"] in used or place["ways"] & way] if used else []
-
-
-def _apart(kms: list[float]) -> list[float]:
-    """Two yards of one station may share a km, but a segment needs a length."""
-    sign = math.copysign(1, kms[-1] - kms[0]) if kms else 1
-    for place in range(1, len(kms)):
-        if (kms[place] - kms[place - 1]) * sign < 1e-4:
-            kms[place] = round(kms[place - 1] + sign * LEAST_KM, 6)
-    return [float(km) for km in kms]
+        for start, end in pairwise(call.station for call in trip.calls if call.station in position):
+            if start != end:
+                used[DOWN if position[start] < position[end] else UP].update((start, end))
+    ways = {"down": (DOWN, line.places), "up": (UP, line.places[::-1])}
+    return {
+        direction: [place for place in places if place.ways & way or place.id in used[way]]
+        for direction, (way, places) in ways.items()
+        if used[way]
+    }

@@ -38,7 +38,7 @@ class Imported:
     def headline(self) -> str:
         """The report's first line."""
         network = self.network
-        sizes = {"train": network.trains, "station": network.stations, "section": network.section_names}
+        sizes = {"train": network.train_names, "station": network.station_ids, "section": network.section_names}
         date = f" on {network.date}" if network.date else ""
         return f"{network.name}{date}: {', '.join(counted(len(items), noun) for noun, items in sizes.items())}"
 

@@ -3,41 +3,48 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, groupby, pairwise
+from typing import TypeVar
 
 import networkx as nx
 import pandas as pd
 
 from railnet.importing.distances import Pair
 from railnet.importing.lines import lay_routes
+from railnet.importing.routing import Way
 from railnet.importing.source import Source, Trip
+from railnet.importing.trips import distinct_names
+from railnet.io.lines import SECTION_COLUMNS
 
-SECTION_COLUMNS = ["section", "direction", "station", "km"]
+_Stop = TypeVar("_Stop")
 
 
 def cut_sections(track: nx.Graph[str], trips: list[Trip], source: Source) -> pd.DataFrame:
     """The table of sections, with each segment that some train runs on."""
-    patterns = Counter(tuple(call.station for call in trip.calls) for trip in trips)
-    routes = [(route, patterns[pattern]) for pattern, route in lay_routes(track, list(patterns)).items()]
-    used = {hop for route, _ in routes for hop in pairwise(route)}
-    rows: list[tuple[str, str, str, float]] = []
-    names: Counter[str] = Counter()
+    routes = lay_routes(track, trips)
+    used = {hop for route in routes for hop in pairwise(route)}
+    sections = []
     for line in _aligned(list(_lines(track)), routes):
         km = dict(zip(line, accumulate((track.edges[hop]["km"] for hop in pairwise(line)), initial=0.0), strict=True))
         for direction, way in (("down", line), ("up", line[::-1])):
-            for chain in stretches(way, used):
+            for chain in stretches(way, lambda *hop: hop in used):
                 name = f"{source.label(chain[0])}-{source.label(chain[-1])}"
-                names[name] += 1
-                name += f" ({names[name]})" * (names[name] > 1)
-                rows += [(name, direction, station, round(km[station], 3)) for station in chain]
-    return pd.DataFrame(rows, columns=SECTION_COLUMNS)
+                sections.append((name, direction, [(station, round(km[station], 3)) for station in chain]))
+    return sections_table(sections)
 
 
-def stretches(way: list[str], segments: set[Pair]) -> Iterator[list[str]]:
-    """The unbroken parts of a way that consist of these segments."""
-    for wanted, group in groupby(pairwise(way), key=segments.__contains__):
-        if wanted:
+def sections_table(sections: list[tuple[str, str, list[tuple[str, float]]]]) -> pd.DataFrame:
+    """From each section's name, direction and stations with their km. Names that repeat are told apart."""
+    names = distinct_names([name for name, _, _ in sections], reserved=())
+    rows = [(name, way, *place) for name, (_, way, places) in zip(names, sections, strict=True) for place in places]
+    return pd.DataFrame(rows, columns=list(SECTION_COLUMNS))
+
+
+def stretches(way: list[_Stop], wanted: Callable[[_Stop, _Stop], bool]) -> Iterator[list[_Stop]]:
+    """The unbroken parts of a way whose segments are wanted."""
+    for kept, group in groupby(pairwise(way), key=lambda hop: wanted(*hop)):
+        if kept:
             hops = list(group)
             yield [hops[0][0], *(end for _, end in hops)]
 
@@ -57,13 +64,13 @@ def _lines(track: nx.Graph[str]) -> Iterator[list[str]]:
             yield from (line[: len(line) // 2 + 1], line[len(line) // 2 :]) if line[-1] == start else (line,)
 
 
-def _aligned(lines: list[list[str]], routes: list[tuple[list[str], int]]) -> list[list[str]]:
+def _aligned(lines: list[list[str]], routes: Counter[Way]) -> list[list[str]]:
     """Turn lines round so that most trains keep their direction, and with it their side of a junction's tracks."""
     ways = {
         hop: (number, sign) for number, line in enumerate(lines) for sign in (1, -1) for hop in pairwise(line[::sign])
     }
     agreement: Counter[tuple[int, int]] = Counter()
-    for route, trains in routes:
+    for route, trains in routes.items():
         for (before, sign), (after, next_sign) in pairwise(ways[hop] for hop in pairwise(route)):
             if before != after:
                 agreement[min(before, after), max(before, after)] += trains * sign * next_sign

@@ -40,8 +40,12 @@ def read_sheets(
     listed: list[Listed] = []
     order: list[str] = []
     skipped = []
-    for grid in grids:
-        if (table := find_long_table(grid, headings)) is not None:
+    tables = [find_long_table(grid, headings) for grid in grids]
+    two_times = any(table is not None and "departure" in table.cells for table in tables)
+    for grid, table in zip(grids, tables, strict=True):
+        if table is not None and two_times and not {"arrival", "departure"}.intersection(table.cells):
+            trains = []  # a list of something else beside the timetable, such as orders
+        elif table is not None:
             trains = read_long_table(table, date)
         else:
             sheet = WideSheet(grid, headings)
@@ -108,7 +112,6 @@ def _tell_passes_from_stops(trips: list[Trip], log: Log) -> None:
 
 
 def _list_every_station(trips: list[Trip]) -> bool:
-    patterns = [tuple(call.station for call in trip.calls) for trip in trips]
-    skipping = skipping_hops(list(set(patterns)))
-    skippers = sum(any(pair(*hop) in skipping for hop in pairwise(pattern)) for pattern in patterns)
+    skipping = skipping_hops(trips, lambda _: 1.0)
+    skippers = sum(any(pair(a.station, b.station) in skipping for a, b in pairwise(trip.calls)) for trip in trips)
     return skippers <= _MOST_SKIPPING * len(trips)

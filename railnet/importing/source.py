@@ -8,7 +8,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from railnet.errors import InputError
+
 DAY_S = 86400
+_MOST_REASONS = 10
 
 
 @dataclass(slots=True)
@@ -80,6 +83,17 @@ class Log:
 
     def leave_out(self, train: str, reason: str) -> None:
         self.left_out[train] = f"{self.left_out[train]}; {reason}" if train in self.left_out else reason
+
+    def no_trains(self, source: Source) -> InputError:
+        """The error for an import that has no train left."""
+        problems = [f"{source.name}: no train can be imported."]
+        problems += [f"train {train}: {reason}" for train, reason in list(self.left_out.items())[:_MOST_REASONS]]
+        if self.outside:
+            problems.append(
+                f"None of {counted(len(self.outside), 'train')} calls at two stations of the sections one after the "
+                "other in their running order. Check the names of the stations, and the sections' direction."
+            )
+        return InputError(*problems)
 
 
 def some(names: Iterable[str], most: int = 6) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count, groupby, pairwise
+from itertools import chain, count, groupby, pairwise
 from string import ascii_lowercase
 
 from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
@@ -142,21 +142,27 @@ def km_between(first: Call, second: Call) -> float:
 
 
 def name_apart(trips: list[Trip], log: Log) -> None:
-    """Give the second train of one name the ending b, the third c, and so on."""
-    taken = {trip.name for trip in trips} | set(log.left_out)
-    endings: dict[str, Iterator[str]] = {}
+    """Give each train a name of its own."""
     renamed = []
-    for trip in trips:
-        if trip.name in endings:
-            trip.name = next(name for name in endings[trip.name] if name not in taken)
-            taken.add(trip.name)
-            renamed.append(trip.name)
-        else:
-            endings[trip.name] = map(trip.name.__add__, _endings())
+    for trip, name in zip(trips, distinct_names([trip.name for trip in trips], log.left_out), strict=True):
+        renamed += [name] * (name != trip.name)
+        trip.name = name
     if renamed:
         log.assume(f"A train that runs twice, or leaves the network and returns, has a second name: {some(renamed)}.")
 
 
-def _endings() -> Iterable[str]:
-    yield from ascii_lowercase[1:]
-    yield from (f"-{number}" for number in count(len(ascii_lowercase) + 1))
+def distinct_names(names: list[str], reserved: Iterable[str]) -> list[str]:
+    """The second of one name gets the ending b, the third c, and so on.
+
+    >>> distinct_names(["G1", "G1", "G1"], reserved=["G1c"])
+    ['G1', 'G1b', 'G1d']
+    """
+    taken = {*names, *reserved}
+    options: dict[str, Iterator[str]] = {}
+    distinct = []
+    for name in names:
+        distinct.append(next(option for option in options[name] if option not in taken) if name in options else name)
+        taken.add(distinct[-1])
+        endings = chain(ascii_lowercase[1:], (f"-{number}" for number in count(len(ascii_lowercase) + 1)))
+        options.setdefault(name, map(name.__add__, endings))
+    return distinct

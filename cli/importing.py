@@ -1,0 +1,88 @@
+"""``railnet import``: a network from a published timetable."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import railnet
+
+from .console import counted, heading, plain, progress_bar, say
+
+if TYPE_CHECKING:
+    from railnet.importing.report import Imported
+
+_MOST_SHOWN = 15
+
+
+def import_command(
+    source: Annotated[Path, typer.Argument(help="A GTFS zip or folder, a CSV or xlsx table, or a .pyetgr diagram.")],
+    out: Annotated[Path, typer.Option(metavar="NETWORK", help="The folder for the network.")],
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="The service day. By default the one with most trains.")
+    ] = None,
+    stations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of stations: ids, names, coordinates, tracks.")
+    ] = None,
+    sections: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A sections.csv to clip to. By default lines are inferred.")
+    ] = None,
+    route: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this route, whatever its type. May be repeated.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=HEADING", help="A table's own heading, such as train=Zug. May be repeated."),
+    ] = None,
+) -> None:
+    """Make a network from a published timetable.
+
+    Lines, passing times, arrivals and track counts are derived where the source lacks them. Published departures
+    never change. A train that cannot be fitted is left out, with the reason.
+    """
+    columns = _columns(column or [])
+    with progress_bar() as progress:
+        progress(f"Importing {source}", None)
+        imported = railnet.import_network(
+            source, out=out, date=date, stations=stations, sections=sections, routes=route or (), columns=columns
+        )
+    _print_report(imported)
+    say()
+    say(f"Saved in {out}, with the full report in import-report.txt. To try a disturbance:")
+    # Printed apart from say(), whose wrapping would break a command that is meant to be copied.
+    typer.echo(f"  {_example(imported.network, out)}")
+
+
+def _columns(options: list[str]) -> dict[str, str]:
+    pairs = [option.partition("=") for option in options]
+    if faulty := [option for option, (role, _, text) in zip(options, pairs, strict=True) if not (role and text)]:
+        raise railnet.InputError(*(f"--column is '{text}'. Write it as ROLE=HEADING: train=Zug." for text in faulty))
+    return {role: text for role, _, text in pairs}
+
+
+def _print_report(imported: Imported) -> None:
+    say(imported.headline, "bold")
+    if imported.outside:
+        say(f"Not on the sections: {counted(len(imported.outside), 'train')}")
+    if imported.left_out:
+        heading(f"Left out: {counted(len(imported.left_out), 'train')}")
+        reasons = list(imported.left_out.items())
+        for train, reason in reasons[:_MOST_SHOWN]:
+            say(f"{train}: {reason}", lead="  - ")
+        if rest := [train for train, _ in reasons[_MOST_SHOWN:]]:
+            say(f"For the reasons that the full report gives: {', '.join(rest)}", lead="  - ")
+    heading("Assumed")
+    for sentence in imported.assumptions:
+        say(sentence, lead="  - ")
+
+
+def _example(network: railnet.Network, out: Path) -> str:
+    """A blockage of the busiest segment, just as its middle train is due."""
+    start, end, facts = max(network.graph.edges(data=True), key=lambda edge: edge[2]["trains"])
+    departures = sorted(network.planned.departure[network.calls.segment == facts["segment"]].tolist())
+    hours, minutes = divmod(departures[len(departures) // 2] // 60, 60)
+    blockage = ["--block", start, end, "--at", f"{hours:02d}:{minutes:02d}", "--minutes", "20"]
+    return plain(shlex.join(["railnet", "reschedule", str(out), *blockage, "--out", "result"]))

@@ -1,0 +1,105 @@
+from itertools import pairwise
+
+import pytest
+
+import railnet
+from tests.importing.feeds import calls_of, route_of, write_feed
+
+
+def sections_of(network):
+    return sorted(" ".join(rows["station"]) for _, rows in network.sections.groupby("section"))
+
+
+def test_lines_are_cut_at_junctions_and_keep_their_direction(imported, tmp_path):
+    trips = {
+        "back": "E 7:00, C 7:10, B 7:20, A 7:30",
+        "local": "A 8:00, B 8:10, C 8:20, D 8:30",
+        "branch": "A 9:00, E 9:24",
+    }
+    network = imported(write_feed(tmp_path / "feed", trips)).network
+    assert sections_of(network) == ["A B C", "C B A", "C D", "C E", "E C"]
+    for train in trips:
+        assert len({network.graph.edges[hop]["direction"] for hop in pairwise(route_of(network, train).split())}) == 1
+
+
+def test_an_express_runs_over_track_that_only_several_locals_cover(imported, tmp_path):
+    trips = {"one": "A 8:00, B 8:10, C 8:20", "two": "C 8:00, D 8:10, E 8:20", "express": "A 9:00, E 9:28"}
+    assert route_of(imported(write_feed(tmp_path / "feed", trips)).network, "express") == "A B C D E"
+
+
+def test_a_ring_stays_closed_and_an_express_goes_on_round_it(imported, tmp_path):
+    trips = {
+        "round": "A 8:00, B 8:05, C 8:10, D 8:15, E 8:20, F 8:25, A 8:30",
+        "against": "A 8:00, F 8:05, E 8:10, D 8:15, C 8:20, B 8:25, A 8:30",
+        "express": "A 9:00, B 9:05, F 9:21, A 9:26",
+    }
+    network = imported(write_feed(tmp_path / "feed", trips)).network
+    assert len(network.segments) == 12
+    assert route_of(network, "express") == "A B C D E F A"
+
+
+def test_a_chord_is_not_taken_for_the_long_way_round(imported, tmp_path):
+    trips = {"round": "A 8:00, B 8:10, C 8:20, D 8:30", "chord": "A 9:00, D 9:10"}
+    places = {"A": (0, 0), "B": (0, 12), "C": (10, 12), "D": (10, 0)}
+    assert route_of(imported(write_feed(tmp_path / "feed", trips, places)).network, "chord") == "A D"
+
+
+@pytest.mark.parametrize(("aside_km", "route"), [(0.5, "A B C D"), (12, "A C D")])
+def test_skip_stop_trains_share_a_line_if_the_map_agrees(imported, tmp_path, aside_km, route):
+    trips = {"one": "A 8:00, B 8:08, D 8:22", "two": "A 9:00, C 9:14, D 9:22"}
+    places = {"A": (0, 0), "B": (10, 0), "C": (20, aside_km), "D": (30, 0)}
+    assert route_of(imported(write_feed(tmp_path / "feed", trips, places)).network, "two") == route
+
+
+def test_skip_stop_trains_share_a_line_in_the_order_of_the_sheet(imported, write):
+    network = imported(write("train,A,B,C,D\n1,8:00,8:08,,8:22\n2,9:00,,9:14,9:22\n")).network
+    assert sections_of(network) == ["A B C D"]
+
+
+NATIONAL = """train,station,arrival,departure,km
+G1,远方,,22:00,0
+G1,甲,01:00,01:02,600
+G1,丙,01:22,01:24,660
+G1,彼岸,02:00,,800
+G4,远方,,22:00,0
+G4,甲,01:00,01:02,600
+G4,丙,01:22,01:24,660
+G4,彼岸,02:00,,800
+G2,丙,,9:00,0
+G2,甲,9:20,,60
+G3,甲,,10:00,0
+G3,乙,10:10,10:12,30
+G3,旁,10:30,10:32,70
+G3,丙,10:50,10:52,110
+G3,丁,11:02,,140
+K9,远方,,8:00,0
+K9,彼岸,18:00,,800
+"""
+
+
+def test_a_national_file_is_clipped_to_the_sections(imported, write):
+    stations = write("station,name,tracks\nA,甲,2\nB,乙,2\nC,丙,2\nD,丁,2\n", "stations.csv")
+    sections = write("section,station,km\nmain,A,0\nmain,B,30\nmain,C,60\nmain,D,90\n", "sections.csv")
+    outcome = imported(write(NATIONAL), stations=stations, sections=sections)
+    network = outcome.network
+    assert {train: route_of(network, train) for train in network.train_names} == {
+        "G1": "A B C",
+        "G3": "A B",
+        "G3b": "C D",
+    }
+    assert (outcome.merged, outcome.outside, outcome.left_out) == ({"G4": "G1"}, ("G2", "K9"), {})
+    # The train that enters at one in the morning is the one that set out the evening before.
+    assert calls_of(network, "G1")["A"][1] == "01:02:00"
+    assert network.trains.loc[0, ["km_before", "km_after"]].tolist() == [600, 140]
+
+
+def test_sections_against_the_traffic_are_explained(write):
+    sections = write("section,station,km\nmain,丁,0\nmain,乙,60\n", "sections.csv")
+    with pytest.raises(railnet.InputError, match="sections' direction"):
+        railnet.import_network(write(NATIONAL), sections=sections)
+
+
+def test_too_many_stations_are_refused_with_the_way_out(write):
+    rows = "".join(f"{train},a{train},8:00\n{train},b{train},8:10\n" for train in range(1001))
+    with pytest.raises(railnet.InputError, match="more than 2,000 stations.*--sections"):
+        railnet.import_network(write("train,station,time\n" + rows))
