@@ -1,0 +1,1 @@
+"""The ``exact`` method: a CP-SAT model of every rule, for lower bounds and proofs."""

@@ -1,0 +1,118 @@
+"""Where delay went: from train to train, and from section to section."""
+
+from __future__ import annotations
+
+import networkx as nx
+import numpy as np
+
+from railnet.analysis.positions import standstills
+from railnet.model.calls import Flags, Ints, Times
+from railnet.model.clock import parse_clock
+from railnet.model.disturbances import Delay
+from railnet.model.network import Network
+from railnet.model.plan import Plan
+from railnet.model.scenario import Scenario
+
+
+class Lateness:
+    """The arrivals and departures that are behind their planned times, earliest first."""
+
+    def __init__(self, network: Network, times: Times) -> None:
+        calls, planned = network.calls, network.planned
+        time_s = np.r_[times.arrival, times.departure]
+        delay_s = (time_s - np.r_[planned.arrival, planned.departure]) * ~np.r_[calls.first, calls.last]
+        late = np.flatnonzero(delay_s > 0)
+        late = late[np.argsort(time_s[late], kind="stable")]
+        call = late % len(calls.train)
+        self.time_s: Ints = time_s[late]
+        self.delay_s: Ints = delay_s[late]
+        self.train: Ints = calls.train[call]
+        # An arrival belongs to the section of the segment that the train came on.
+        self.section: Ints = calls.section[call - (late < len(calls.train))]
+        self.counts: Flags = self.delay_s > network.rules.delay_threshold
+        self.weighted_s = calls.grade[call] * self.delay_s * self.counts
+
+    def hours(self, events: Flags) -> dict[str, float]:
+        return {
+            "weighted_delay_h": round(float(self.weighted_s[events].sum()) / 3600, 4),
+            "total_delay_h": round(int(self.delay_s[events & self.counts].sum()) / 3600, 4),
+        }
+
+
+def train_graph(scenario: Scenario, plan: Plan) -> nx.DiGraph[str]:
+    """Which train delayed which.
+
+    A node is a train that runs late or makes another wait, with ``primary`` (a disturbance itself held it up),
+    ``first_delay_s``, ``max_delay_s``, ``weighted_delay_h`` and ``total_delay_h``. An edge leads to the train that
+    waited, with the ``delay_s`` passed on in all, and the ``station``, ``section`` and ``time_s`` of the first wait.
+    """
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    names, late = scenario.network.train_names, Lateness(scenario.network, plan.times)
+    graph.add_nodes_from(names[train] for train in late.train.tolist())
+    primary = {incident.disturbance.train for incident in scenario.incidents if isinstance(incident.disturbance, Delay)}
+    primary |= {names[scenario.network.calls.train[caught.call]] for caught in standstills(scenario, plan.times)}
+    waits = [order for order in plan.orders.to_dict("records") if order["wait_s"] > 0]
+    for order in sorted(waits, key=lambda order: parse_clock(order["time"])):
+        edge = order["other_train"], order["train"]
+        if not order["other_train"]:
+            primary.add(order["train"])
+            continue
+        if not graph.has_edge(*edge):
+            place = {"station": order["station"], "section": order["section"], "time_s": parse_clock(order["time"])}
+            graph.add_edge(*edge, delay_s=0, **place)
+        graph.edges[edge]["delay_s"] += order["wait_s"]
+    rows = {name: train for train, name in enumerate(names)}
+    for name, facts in graph.nodes.items():
+        own = late.train == rows[name]
+        delays_s = late.delay_s[own].tolist() or [0]
+        facts.update(primary=name in primary, first_delay_s=delays_s[0], max_delay_s=max(delays_s), **late.hours(own))
+    return graph
+
+
+def section_graph(scenario: Scenario, times: Times) -> nx.DiGraph[str]:
+    """The sections in which a train runs late, in the order in which the delay reaches them.
+
+    A node has ``origin`` (it holds a disturbance), ``start_s`` and ``end_s`` (its first and last late event),
+    ``late_trains``, ``affected_trains``, ``max_delay_s``, ``weighted_delay_h`` and ``total_delay_h``. An edge counts
+    the ``trains`` that carry delay across, the first of them at ``time_s``.
+    """
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    network = scenario.network
+    names, late = network.section_names, Lateness(network, times)
+    origins = {incident.section for incident in scenario.incidents}
+    spans: dict[int, list[int]] = {}
+    for time_s, section in zip(late.time_s.tolist(), late.section.tolist(), strict=True):
+        spans.setdefault(section, []).append(time_s)
+    for section, times_s in spans.items():
+        here = late.section == section
+        graph.add_node(
+            names[section],
+            origin=names[section] in origins,
+            start_s=min(times_s),
+            end_s=max(times_s),
+            late_trains=len(set(late.train[here].tolist())),
+            affected_trains=len(set(late.train[here & late.counts].tolist())),
+            max_delay_s=int(late.delay_s[here].max(initial=0)),
+            **late.hours(here),
+        )
+    for time_s, before, after in _late_crossings(network, times):
+        edge = names[before], names[after]
+        if not graph.has_edge(*edge):
+            graph.add_edge(*edge, trains=0, time_s=time_s)
+        graph.edges[edge]["trains"] += 1
+    return graph
+
+
+def _late_crossings(network: Network, times: Times) -> list[tuple[int, int, int]]:
+    """When, from which section and into which, trains carry delay."""
+    calls = network.calls
+    before = np.roll(calls.section, 1)
+    late = (times.arrival > network.planned.arrival) & (times.departure > network.planned.departure)
+    crossing = ~calls.first & (before != calls.section) & late
+    return sorted(zip(*(column[crossing].tolist() for column in (times.departure, before, calls.section)), strict=True))
+
+
+def recovery_s(scenario: Scenario, times: Times) -> int:
+    """The time from the first disturbance's start until the last arrival or departure that counts as delayed."""
+    late = Lateness(scenario.network, times)
+    return int(late.time_s[late.counts].max(initial=scenario.now_s)) - scenario.now_s

@@ -1,0 +1,115 @@
+"""A result in figures and a few sentences: the content of ``summary.json``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from railnet.analysis.propagation import recovery_s
+from railnet.io.toml import FORMAT_VERSION
+from railnet.model.calls import Times
+from railnet.model.clock import format_clock, spoken_duration
+from railnet.model.disturbances import TrackOutage
+from railnet.model.scenario import Incident, Scenario
+
+if TYPE_CHECKING:
+    from railnet.result import Result
+
+# The bounds within which the published method calls a disturbance recoverable.
+_LONGEST_S = 40 * 60
+_MOST_TRAINS_AN_HOUR = 11
+_HORIZON_H = 3
+
+
+def summarise(result: Result) -> dict[str, Any]:
+    """Plain values only, so that ``json`` can write them."""
+    scenario, times, search = result._scenario, result.plan.times, result.search
+    return {
+        "format_version": FORMAT_VERSION,
+        "network": result.network.name,
+        "disturbances": [str(disturbance) for disturbance in result.disturbances],
+        "method": result.settings.method,
+        "plan": int(result.plan.number),
+        "plans": len(result.plans),
+        **_plain(result.plan.scores),
+        "search_seconds": round(float(search.seconds), 3),
+        "baselines": {name: _plain(scores) for name, scores in result.baselines.items()},
+        "recoverable": not any(_beyond_recovery(scenario, times)),
+        "recovery_minutes": round(recovery_s(scenario, times) / 60, 1),
+        "sections": [_section(name, facts) for name, facts in result.section_propagation.nodes.items()],
+        "stages": result.stages[["stage", "name", "start", "end"]].to_dict("records"),
+        "settings": _plain(result.settings),
+        "search": _plain(search),
+        "notes": list(result.notes),
+    }
+
+
+def _plain(record: Any) -> dict[str, Any]:
+    return {key: value.item() if isinstance(value, np.generic) else value for key, value in asdict(record).items()}
+
+
+def _section(name: str, facts: dict[str, Any]) -> dict[str, Any]:
+    figures = {key: value for key, value in facts.items() if key not in ("start_s", "end_s")}
+    return {"section": name, "start": format_clock(facts["start_s"]), "end": format_clock(facts["end_s"]), **figures}
+
+
+def notes(scenario: Scenario, times: Times) -> list[str]:
+    """Sentences on whatever lies outside the model's assumptions."""
+    reasons = list(_beyond_recovery(scenario, times))
+    beyond = f"This is beyond a recoverable disturbance: {'; '.join(reasons)}. The plan is legal all the same."
+    warnings = [_uncounted_tracks(scenario, times, incident) for incident in scenario.incidents]
+    return [beyond] * bool(reasons) + [warning for warning in dict.fromkeys(warnings) if warning]
+
+
+def _beyond_recovery(scenario: Scenario, times: Times) -> Iterator[str]:
+    for number, incident in enumerate(scenario.incidents, 1):
+        subject = f"disturbance {number}" if len(scenario.incidents) > 1 else "it"
+        if (length_s := incident.end_s - incident.start_s) >= _LONGEST_S:
+            yield f"{subject} lasts {spoken_duration(length_s)} (recoverable: under {spoken_duration(_LONGEST_S)})"
+        segment, trains = _traffic(scenario, incident)
+        if trains >= _MOST_TRAINS_AN_HOUR * _HORIZON_H:
+            yield (
+                f"{segment} carries {trains / _HORIZON_H:.1f} trains an hour over the next {_HORIZON_H} h "
+                f"(recoverable: under {_MOST_TRAINS_AN_HOUR})"
+            )
+    if (taken_s := recovery_s(scenario, times)) > _HORIZON_H * 3600:
+        hours, minutes = divmod(-(-taken_s // 60), 60)
+        yield f"recovery takes {hours} h {minutes} min (recoverable: within {_HORIZON_H} h)"
+
+
+def _traffic(scenario: Scenario, incident: Incident) -> tuple[str, int]:
+    """The disturbed segment and the trains due to enter it over the horizon. For an outage, the busiest way out."""
+    network = scenario.network
+    calls, departure = network.calls, network.planned.departure
+    if incident.track_groups:
+        groups = {network.track_groups[group] for group in incident.track_groups}
+        ways = zip(network.segments["from"], network.segments["direction"], strict=True)
+        segments = [segment for segment, way in enumerate(ways) if way in groups]
+    else:
+        segments = [incident.segment if incident.call < 0 else calls.segment[incident.call]]
+    due = ~calls.last & (incident.start_s <= departure) & (departure < incident.start_s + _HORIZON_H * 3600)
+    trains, busiest = max((int((due & (calls.segment == segment)).sum()), segment) for segment in segments)
+    if busiest < 0:
+        return "", 0
+    return f"{network.segments['from'][busiest]} to {network.segments['to'][busiest]}", trains
+
+
+def _uncounted_tracks(scenario: Scenario, times: Times, incident: Incident) -> str:
+    network, outage = scenario.network, incident.disturbance
+    if not isinstance(outage, TrackOutage):
+        return ""
+    calls = network.calls
+    termini = (calls.first | calls.last) & (calls.station == network.station_ids.index(outage.station))
+    if outage.direction is not None:
+        segment = np.where(calls.last, np.roll(calls.segment, 1), calls.segment)
+        termini &= (network.segments["direction"] == outage.direction).to_numpy()[segment]
+    if not termini.any():
+        return ""
+    during = int((termini & (incident.start_s <= times.arrival) & (times.arrival < incident.end_s)).sum())
+    return (
+        f"Trains that start or end at {outage.station} hold no track in this model, so the outage there does not "
+        f"delay them ({during} in its window). Check their platforms separately."
+    )
