@@ -101,8 +101,7 @@ def _describe(update: Any, events: list[_Event], date: datetime.date, origin: in
     unscheduled = ids.get("exact_times") == "0"
     trip.trip_id, trip.start_date = ids["trip_id"], date.strftime("%Y%m%d")
     trip.schedule_relationship = trip.UNSCHEDULED if unscheduled else trip.SCHEDULED
-    if ids.get("start_time"):
-        trip.start_time = format_clock(parse_time(ids["start_time"]))
+    trip.start_time = format_clock(parse_time(ids["start_time"]) if ids.get("start_time") else events[0].scheduled_s)
     if ids.get("route_id"):
         trip.route_id = ids["route_id"]
     if ids.get("direction_id") in ("0", "1"):

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from railnet.importing.completion import complete
-from railnet.importing.routing import Router
 from railnet.importing.fitting import Misfit
+from railnet.importing.routing import Router
 from railnet.importing.source import Log, Source, Station, Trip, counted, some
 from railnet.io.limits import MOST_CALLS, check_count
 from railnet.io.lines import MOST_KM
 from railnet.io.network import build_network
-from railnet.io.timetables import _KM_IN_NO_TIME
+from railnet.io.timetables import KM_IN_NO_TIME
 from railnet.model.calls import Floats
 from railnet.model.clock import format_clock, spoken_clock
 from railnet.model.network import Network
@@ -59,7 +59,7 @@ def _takes_time(trip: Trip, router: Router, source: Source, log: Log) -> bool:
     """Rounding to the minute can give two close stations one time. Further apart, that is a mistake."""
     for start, end in pairwise(call for call in trip.calls if call.departure is not None):
         seconds = (end.arrival or 0) - (start.departure or 0)
-        if seconds < 600 and (km := router.km(router.way(start.station, end.station))) > max(_KM_IN_NO_TIME, seconds):
+        if seconds < 600 and (km := router.km(router.way(start.station, end.station))) > max(KM_IN_NO_TIME, seconds):
             way = f"the {km:.0f} km from {source.label(start.station)} to {source.label(end.station)}"
             log.leave_out(trip.name, f"it has {seconds} s for {way}")
             return False

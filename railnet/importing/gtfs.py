@@ -109,7 +109,7 @@ def _gather_platforms(feed: Feed, trips: list[Trip], log: Log) -> dict[str, Stat
     rows = rows_of(table, "stop_id", "stop_name", "parent_station")
     places = coordinates(table, "stop_lat", "stop_lon")
     stops = {row[0]: Station(row[1], *place) for row, place in zip(rows, places, strict=True)}
-    parents = {stop: parent for stop, _, parent in rows if parent in stops}
+    parents = {stop: parent for stop, _, parent in rows if parent and parent in stops}
     used = dict.fromkeys(call.station for trip in trips for call in trip.calls)
     if unknown := [stop for stop in used if stop not in stops]:
         log.assume(f"stops.txt lacks {some(unknown)}, so each is a station without name or place.")

@@ -11,13 +11,13 @@ import pandas as pd
 from railnet.errors import InputError
 from railnet.importing.assembly import assemble
 from railnet.importing.clipping import clip
-from railnet.importing.routing import Router
 from railnet.importing.days import parse_date
 from railnet.importing.feed import Feed
 from railnet.importing.gtfs import read_gtfs
 from railnet.importing.lines import infer_track
 from railnet.importing.pyetgr import is_diagram, read_pyetgr
 from railnet.importing.report import REPORT_FILE, Imported
+from railnet.importing.routing import Router
 from railnet.importing.sections import cut_sections
 from railnet.importing.sheets import read_sheets
 from railnet.importing.source import Log, Source, Trip

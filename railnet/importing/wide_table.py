@@ -50,10 +50,11 @@ class WideSheet:
         self.grid, self.headings = grid, headings
         self.station_order: list[str] = []
         cells = {cell for row in grid.rows for cell in row if not is_no_time(cell)}
-        self._pairs = {cell: two for cell in cells if len(two := _CLOCK.findall(cell)) == 2 and len(cell) < 26}
+        pairs = {cell: two for cell in cells if len(two := _CLOCK.findall(cell)) == 2 and len(cell) < 26}
         # Where times have colons, a bare number is a train or a distance.
         clocks = {cell for cell in cells if _CLOCK.search(cell)} or cells
-        self._seconds, self._faults = parse_times([*clocks, *(time for two in self._pairs.values() for time in two)])
+        self._seconds, self._faults = parse_times([*clocks, *(time for two in pairs.values() for time in two)])
+        self._pairs = {cell: two for cell, two in pairs.items() if all(time in self._seconds for time in two)}
 
     def read(self) -> list[Listed]:
         """Every train on the sheet; none if it holds no such table."""

@@ -79,7 +79,7 @@ def test_a_network_may_omit_passing_calls(tmp_path, overtaking_at_b, place):
 
 
 def test_a_network_whose_trains_cannot_be_fitted_has_conflicts(tmp_path):
-    with pytest.raises(railnet.InputError, match="fast.*slow|slow.*fast"):
+    with pytest.raises(railnet.InputError, match=r"fast.*slow|slow.*fast"):
         railnet.read_network(stops_only(tmp_path, "slow,A,,8:00\nslow,D,8:50,\nfast,A,,8:05\nfast,D,8:35,\n"))
 
 

@@ -109,7 +109,7 @@ def test_extended_rail_types_count_and_buses_only_when_asked(imported, feed):
     (folder / "trips.txt").write_text("route_id,service_id,trip_id\nr,s,local\nb,s,express\n")
     assert imported(folder).network.train_names == ["local"]
     assert imported(folder, routes=["railbus"]).network.train_names == ["express"]
-    with pytest.raises(railnet.InputError, match="no route 'Railbos'. Did you mean 'Railbus'"):
+    with pytest.raises(railnet.InputError, match=r"no route 'Railbos'. Did you mean 'Railbus'"):
         railnet.import_network(folder, routes=["Railbos"])
 
 

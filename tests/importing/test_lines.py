@@ -101,5 +101,5 @@ def test_sections_against_the_traffic_are_explained(write):
 
 def test_too_many_stations_are_refused_with_the_way_out(write):
     rows = "".join(f"{train},a{train},8:00\n{train},b{train},8:10\n" for train in range(1001))
-    with pytest.raises(railnet.InputError, match="more than 2,000 stations.*--sections"):
+    with pytest.raises(railnet.InputError, match=r"more than 2,000 stations.*--sections"):
         railnet.import_network(write("train,station,time\n" + rows))

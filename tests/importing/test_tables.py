@@ -23,7 +23,8 @@ TWO_TIMES = {
     "rows with Chinese suffixes": "车次,Ash发,Birch到,Birch发,Cedar到\n101,8:00,8:10,8:12,8:22\n0102,9:16,,,9:00\n",
     "rows with pairs": "Train,Ash,Birch,Cedar,Duration\n101,8:00,8:10/8:12,8:22,0:22\n0102,9:16,-,9:00,0:16\n",
     "columns with marks": "Station,,101,0102\nAsh,d,8:00,9:16\nBirch,a,8:10,|\n,d,8:12,|\nCedar,a,8:22,9:00\n",
-    "columns with repeats": "Train,101,0102\nAsh,8:00 AM,9:16 AM\nBirch,8:10 AM,\nBirch,8:12 AM,\nCedar,8:22 AM,9:00 AM\n",
+    "columns with repeats": "Train,101,0102\nAsh,8:00 AM,9:16 AM\n"
+    "Birch,8:10 AM,\nBirch,8:12 AM,\nCedar,8:22 AM,9:00 AM\n",
     "columns in two blocks": "Down\nStation,101\nAsh,8:00\nBirch (arr),8:10\nBirch (dep),8:12\nCedar,8:22\n\n"
     "Up\nStation,0102\nCedar,9:00\nBirch,↓\nAsh,9:16\n",
     "stations in the middle": "101,车站,0102\n8:00,Ash,9:16\n8:10,Birch,…\n8:12,,…\n8:22,Cedar,9:00\n",
@@ -75,13 +76,13 @@ def test_files_as_people_save_them(imported, write, encoding, delimiter):
 
 def test_other_headings_need_a_mapping(imported, write):
     path = write(TWO_TIMES["long"].replace("Train No.,Station,Arr,Dep", "Zug,Bahnhof,Ankunft,Abfahrt"))
-    with pytest.raises(railnet.InputError, match="'Zug', 'Bahnhof'.*--column"):
+    with pytest.raises(railnet.InputError, match=r"'Zug', 'Bahnhof'.*--column"):
         railnet.import_network(path)
     columns = {"train": "zug", "station": "Bahnhof", "arrival": "Ankunft", "departure": "Abfahrt"}
     assert imported(path, columns=columns).network.train_names == ["101", "0102"]
-    with pytest.raises(railnet.InputError, match="no heading 'Zugg'. Did you mean 'Zug'"):
+    with pytest.raises(railnet.InputError, match=r"no heading 'Zugg'. Did you mean 'Zug'"):
         railnet.import_network(path, columns=columns | {"train": "Zugg"})
-    with pytest.raises(railnet.InputError, match="role 'trian'. Did you mean 'train'"):
+    with pytest.raises(railnet.InputError, match=r"role 'trian'. Did you mean 'train'"):
         railnet.import_network(path, columns={"trian": "Zug"})
 
 
@@ -118,7 +119,7 @@ def test_running_days_as_timetables_write_them(text, days):
 
 
 def test_a_day_without_trains_names_those_with_some(write):
-    with pytest.raises(railnet.InputError, match="a Tuesday.*Saturday, Sunday"):
+    with pytest.raises(railnet.InputError, match=r"a Tuesday.*Saturday, Sunday"):
         railnet.import_network(write("Train,Days,A,B\n2,-----67,8:00,8:11\n"), date="2026-02-03")
 
 
