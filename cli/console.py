@@ -9,15 +9,16 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import ParamSpec, TypeAlias
+from typing import TYPE_CHECKING, ParamSpec, TypeAlias
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from railnet.errors import InputError, RailnetError
+from railnet.io.cells import counted as counted
+
+# rich is imported where it is used, because it would double the time that --help takes.
+if TYPE_CHECKING:
+    from rich.console import Console
 
 EXIT_NO = 1  # the input is sound and the answer is no: conflicts, or no plan within the limits
 EXIT_BAD_INPUT = 2
@@ -26,11 +27,15 @@ EXIT_INTERRUPTED = 130
 Progress: TypeAlias = Callable[[str, float | None], None]
 _Options = ParamSpec("_Options")
 
-# Without markup, a train named [red] or :fire: is printed as it is named.
-console = Console(markup=False, emoji=False, highlight=False)
-error_console = Console(markup=False, emoji=False, highlight=False, stderr=True)
-
 _LOG_EVERY_S = 10
+
+
+@functools.cache
+def _console(*, error: bool) -> Console:
+    from rich.console import Console
+
+    # Without markup, a train named [red] or :fire: is printed as it is named.
+    return Console(markup=False, emoji=False, highlight=False, stderr=error)
 
 
 def plain(text: object) -> str:
@@ -40,7 +45,9 @@ def plain(text: object) -> str:
 
 def say(text: object = "", style: str = "", *, lead: str = "", lead_style: str = "", error: bool = False) -> None:
     """Print a paragraph. On a terminal it wraps and hangs beside ``lead``; in a pipe it stays one line, for grep."""
-    target = error_console if error else console
+    from rich.text import Text
+
+    target = _console(error=error)
     start, body = Text(plain(lead), lead_style), Text(plain(text), style)
     if not target.is_terminal:
         target.print(Text.assemble(start, body), soft_wrap=True)
@@ -66,12 +73,15 @@ def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: int = 1, bold: int | None = None
 ) -> None:
     """Print the first ``text_columns`` flush left and the figures flush right, with row ``bold`` standing out."""
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style="dim")
     for place, title in enumerate(headings):
         table.add_column(plain(title), justify="left" if place < text_columns else "right", overflow="fold")
     for place, row in enumerate(rows):
         table.add_row(*map(plain, row), style="bold" if place == bold else None)
-    console.print(table)
+    _console(error=False).print(table)
 
 
 def print_json(document: object) -> None:
@@ -79,15 +89,10 @@ def print_json(document: object) -> None:
     typer.echo(json.dumps(document, indent=2))
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as '1 train' and '1,200 trains'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """Yield a ``progress(message, fraction)`` for stderr: a bar on a terminal, and a few plain lines elsewhere."""
-    if not error_console.is_interactive:
+    if not _console(error=True).is_interactive:
         yield _progress_lines()
         return
     from rich.progress import BarColumn, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -95,7 +100,7 @@ def progress_bar() -> Iterator[Progress]:
 
     message_column = TextColumn("{task.description}", markup=False)
     columns = (SpinnerColumn(), message_column, BarColumn(20), TaskProgressColumn(), TimeElapsedColumn())
-    with Bar(*columns, console=error_console, transient=True, redirect_stdout=False) as bar:
+    with Bar(*columns, console=_console(error=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
 
         def show(message: str, fraction: float | None) -> None:

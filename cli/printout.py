@@ -36,7 +36,7 @@ def print_result(result: Result, out: Path, *, html: bool) -> None:
     _print_search(result)
     _print_front(result)
     _print_orders(result)
-    for text in result.notes:
+    for text in (*result.notes, *_formula_notes(result)):
         say()
         note(text)
     say()
@@ -57,6 +57,16 @@ def print_scores(scores: Mapping[str, Scores], title: str, *, bold: int | None =
         for name, s in scores.items()
     ]
     print_table((title, *_SCORE_HEADINGS), rows, bold=bold)
+
+
+def _formula_notes(result: Result) -> list[str]:
+    from railnet.io.plans import bare_formulas
+
+    return [
+        f"timetable.csv spells {name} as the network's own file does, and a spreadsheet takes that for a formula. "
+        "Put an apostrophe before such names in the network, or use `railnet export --to xlsx`."
+        for name in sorted(bare_formulas(result.network))[:1]
+    ]
 
 
 def _saving(result: Result) -> str:

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from railnet.errors import InputError
 from railnet.model.clock import LATEST_S
 
-_YES = ("1", "1.0", "1,0", "yes", "y", "true", "t", "是", "ja", "oui", "wahr", "vrai")
-_NO = ("0", "0.0", "0,0", "no", "n", "false", "f", "否", "nein", "non", "falsch", "faux")
+_YES = ("yes", "y", "true", "t", "是", "ja", "oui", "wahr", "vrai")
+_NO = ("no", "n", "false", "f", "否", "nein", "non", "falsch", "faux")
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -40,9 +40,20 @@ def quoted(text: str) -> str:
     return "'" + re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text if len(text) <= 60 else text[:57] + "...") + "'"
 
 
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, for a message.
+
+    >>> counted(1, "train"), counted(1200, "train")
+    ('1 train', '1,200 trains')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def parse_flag(text: str) -> bool:
     """Yes or no, from 1 and 0, true and false, and the like."""
     word = _plain(text)
+    if re.fullmatch(r"[01]([.,]0+)?(e\+?0+)?", word):
+        return word[0] == "1"
     if word not in _YES + _NO:
         raise InputError(f"{quoted(text)} is neither yes nor no. Write 1 or 0.")
     return word in _YES
@@ -52,10 +63,15 @@ def decimal_mark(cells: Iterable[str]) -> str:
     """The decimal mark that these cells prove, or nothing if they prove none or both."""
     marks = set()
     for text in map(_plain, cells):
-        last = re.search(r"([.,])\d+$", text[-40:])
+        last = re.fullmatch(r"[-+−]?[\d.,' ’]{0,30}([.,])\d{1,30}", text)
         if last and not _EITHER_WAY.fullmatch(text) and text.count(last[1]) == 1:
             marks.add(last[1])
     return marks.pop() if len(marks) == 1 else ""
+
+
+def in_doubt(text: str) -> bool:
+    """Whether a number's point or comma could mark either decimals or thousands."""
+    return bool(_EITHER_WAY.fullmatch(_plain(text)))
 
 
 def parse_number(text: str, mark: str = "") -> float:

@@ -10,12 +10,12 @@ from typing import Any, get_args
 
 from railnet.errors import InputError, did_you_mean
 from railnet.io.cells import parse_number, parse_time
-from railnet.io.names import train_finder
+from railnet.io.names import finder
 from railnet.io.tables import normal_heading
 from railnet.io.text import PathLike
 from railnet.io.toml import read_toml, toml_lines, unknown_keys
 from railnet.model.clock import spoken_clock
-from railnet.model.disturbances import Delay, Disturbance
+from railnet.model.disturbances import Disturbance
 from railnet.model.network import Network
 from railnet.model.scenario import place
 
@@ -69,7 +69,7 @@ def build_disturbance(table: dict[str, Any], network: Network | None = None) -> 
     for key, field in fields.items():
         try:
             if key in table:
-                values[field.name] = _value(key, table[key])
+                values[field.name] = _by_id(key, _value(key, table[key]), network)
             elif field.default is dataclasses.MISSING:
                 example = _EXAMPLES.get(key, '"its name"')
                 raise InputError(f"a {kind.kind} needs '{key}'. Add a line such as {key} = {example}.")
@@ -80,7 +80,7 @@ def build_disturbance(table: dict[str, Any], network: Network | None = None) -> 
         raise InputError(*problems, *_station_problems(values, network))
     disturbance = kind(**values)
     try:
-        disturbance = _placed(disturbance, network) if network else disturbance
+        disturbance = place(network, disturbance).disturbances[0] if network else disturbance
     except InputError as error:
         problems += [problem.removeprefix("disturbance: ") for problem in error.problems]
     if problems:
@@ -125,11 +125,14 @@ def _value(key: str, value: object) -> Any:
     return str(value).strip()
 
 
-def _placed(disturbance: Disturbance, network: Network) -> Disturbance:
-    if isinstance(disturbance, Delay):
-        train = train_finder(network.train_names)(disturbance.train)
-        disturbance = dataclasses.replace(disturbance, train=train or disturbance.train)
-    return place(network, disturbance).disturbances[0]
+def _by_id(key: str, value: Any, network: Network | None) -> Any:
+    if network and key == "train":
+        return finder(network.train_names)(value)
+    if network and key in ("from", "to", "station"):
+        return finder(network.station_ids, network.stations["name"].tolist())(value)
+    if network and key == "direction":
+        return finder(network.sections["direction"].unique().tolist())(value)
+    return value
 
 
 def _station_problems(values: dict[str, Any], network: Network | None) -> list[str]:

@@ -18,6 +18,7 @@ from railnet.errors import InputError
 from railnet.io.text import PathLike
 
 _WORK = ".railnet-writing"
+_PAGE_MARK = b'name="generator" content="railnet'
 
 
 def check_writable(folder: PathLike) -> None:
@@ -39,6 +40,21 @@ def check_vacant(folder: PathLike, names: Iterable[str], what: str) -> None:
             f"{folder} holds {', '.join(taken)}, which would be overwritten and belong{'s' * (len(taken) == 1)} "
             f"to no earlier {what} of railnet's. Choose another folder, or move that away."
         )
+
+
+def foreign_pages(folder: PathLike, names: Iterable[str]) -> list[str]:
+    """Those of the named pages that exist but that railnet did not write."""
+    paths = {name: Path(folder, name) for name in names}
+    return [name for name, path in paths.items() if os.path.lexists(path) and not has_mark(path, _PAGE_MARK)]
+
+
+def has_mark(path: Path, mark: bytes) -> bool:
+    """Whether a file has these bytes near its start."""
+    try:
+        with path.open("rb") as file:
+            return mark in file.read(4096)
+    except OSError:
+        return False
 
 
 def replace_files(folder: PathLike, files: Mapping[str, str | bytes], *, remove: Iterable[str] = ()) -> list[Path]:

@@ -19,6 +19,8 @@ from railnet.io.writing import is_formula, unguard
 # In order of preference: a decimal comma in every row must not outvote the semicolons around it.
 _DELIMITERS = "\t;,|"
 _END = "\0"
+# Allowed beyond a limit on rows. Whoever knows what the rows mean counts them exactly.
+_TITLE_ROWS = 1000
 _SPACE = " \t\r\n\xa0\u3000\u2007\u202f\u200b\ufeff"
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
@@ -57,6 +59,10 @@ def read_grids(source: PathLike | bytes, name: str = "", *, most_rows: int | Non
 
         grids = [_grid(title, rows, "", most_rows) for title, rows in read_sheets(data, name)]
     else:
+        if most_rows and data.count(b"\n") > most_rows + _TITLE_ROWS:
+            # Counting lines with content takes a fraction of the time that parsing them does.
+            filled = islice(re.finditer(rb"[^\s,;|\"\0][^\n]*", data), most_rows + _TITLE_ROWS + 1)
+            check_count(name, "rows", sum(1 for _ in filled) - _TITLE_ROWS, most_rows)
         text = decode(data, name)
         delimiter = _delimiter(text)
         grids = [_grid(name, _csv_rows(text, delimiter, name), delimiter, most_rows)]
@@ -91,8 +97,7 @@ def _grid(name: str, raw_rows: Iterable[list[str]], delimiter: str, most_rows: i
             width = max(width, len(row))
             check_count(name, "columns", width, MOST_COLUMNS)
             check_count(name, "cells", width * len(rows), MOST_CELLS)
-            # The allowance is for a header and titles; whoever knows what the rows mean counts them exactly.
-            check_count(name, "rows", len(rows) - 1024, most_rows or MOST_CELLS)
+            check_count(name, "rows", len(rows) - _TITLE_ROWS, most_rows or MOST_CELLS)
     rows = [row if len(row) == width else row + ("",) * (width - len(row)) for row in rows]
     bare = frozenset(cell for raw, cell in cleaned.items() if delimiter and raw == cell and is_formula(cell))
     return Grid(name, rows, numbers, delimiter, bare)
@@ -114,11 +119,20 @@ def _delimiter(text: str) -> str:
     return best if support(best)[0] else ","
 
 
+def _lines(text: str) -> Iterator[str]:
+    """Piece by piece, because StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**20) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
+
+
 def _csv_rows(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
     if declared := re.match(r'"?sep=[\t;,|][^\r\n]*', text):
         text = text[declared.end() :]
     # The extra line comes back as a row of its own unless an open quotation mark swallows it.
-    lines = chain(io.StringIO(text, newline=""), [_END])
+    lines = chain(_lines(text), [_END])
     number = 1
     try:
         for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from railnet.io.cells import quoted
 from railnet.io.limits import MOST_STATIONS, check_count
-from railnet.io.names import station_column
+from railnet.io.names import one_spelling, station_column
 from railnet.io.tables import Table, Texts
 from railnet.model.calls import Flags, Floats
 
@@ -33,14 +33,14 @@ def parse_stations(table: Table) -> pd.DataFrame:
         }
         | table.others(STATION_COLUMNS)
     )
-    lone = (table.text("lat") == "") != (table.text("lon") == "")
+    lone = table.lacks_value("lat") != table.lacks_value("lon")
     table.report(lone, lambda _: "only one of lat and lon is given. Give both or neither.", alike=lone.astype(object))
     return stations.iloc[np.flatnonzero(~repeated & (ids != ""))]
 
 
 def parse_sections(table: Table, stations: pd.DataFrame | None) -> pd.DataFrame:
     """The typed table of sections, with stations by id. Problems go to ``table.problems``."""
-    section, direction = table.text("section", required=True), table.text("direction")
+    section, direction = table.text("section", required=True), one_spelling(table.text("direction"))
     station = stations_of(table, stations)
     km = table.numbers("km", -MOST_KM, MOST_KM, required=True)
     onward = report_broken_chains(table, section, "section", "station")
@@ -55,6 +55,14 @@ def parse_sections(table: Table, stations: pd.DataFrame | None) -> pd.DataFrame:
         ),
     )
     segment &= station != previous
+    # Trains share a station's tracks by direction, so a gap in this column would quietly double them.
+    table.report(
+        np.roll(segment, -1)
+        & (direction == "")
+        & pd.Series(direction != "").groupby(section).transform("any").to_numpy(),
+        lambda row: f"direction is blank, unlike elsewhere in section {section[row]}. Repeat it in every row.",
+        alike=section,
+    )
     _check_lengths(table, segment, section, station, km)
     _check_segments(table, segment, previous, station, np.roll(direction, 1))
     columns = {"section": section, "direction": direction, "station": station, "km": km}

@@ -14,15 +14,21 @@ from railnet.io.cells import quoted
 from railnet.io.tables import Table, Texts
 
 
-def train_finder(trains: Sequence[str]) -> Callable[[str], str]:
-    """A function from a train as someone wrote it to its name, or to nothing if that is unknown or in doubt.
+def finder(ids: Sequence[str], names: Sequence[str] = ()) -> Callable[[str], str]:
+    """A function from a train or station as someone wrote it to its id. Text that matches no single one stays.
 
-    >>> find = train_finder(["0583", "G1"])
-    >>> find("583"), find("g1"), find("G2")
-    ('0583', 'G1', '')
+    >>> find = finder(["0583", "G1"])
+    >>> find("583"), find("g1"), find("g2")
+    ('0583', 'G1', 'g2')
     """
-    matches = _matcher(trains, [])
-    return lambda text: found[0] if len(found := matches(text)) == 1 else ""
+    matches = _matcher(ids, names)
+    return lambda text: found[0] if len(found := matches(text)) == 1 else text
+
+
+def one_spelling(cells: Texts) -> Texts:
+    """Cells that differ only in letter case or the like, all spelt as the first of them."""
+    first: dict[str, str] = {}
+    return np.array([first.setdefault(_loose(text), text) for text in cells], object)
 
 
 def station_column(table: Table, ids: Sequence[str], names: Sequence[str]) -> Texts:

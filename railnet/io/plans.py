@@ -11,7 +11,7 @@ import pandas as pd
 from railnet.errors import InputError, did_you_mean
 from railnet.io.limits import MOST_CALLS
 from railnet.io.lines import stations_of
-from railnet.io.names import train_finder
+from railnet.io.names import finder
 from railnet.io.tables import Table, Texts, read_table
 from railnet.io.text import PathLike
 from railnet.io.timetables import CALL_COLUMNS, parse_call_times
@@ -53,9 +53,9 @@ def read_times(network: Network, source: PathLike | pd.DataFrame) -> tuple[Times
         table = read_table(csv_bytes(_with_clocks(source)), CALL_COLUMNS, "timetable")
     else:
         table = read_table(source, CALL_COLUMNS, most_rows=MOST_CALLS)
-    find = train_finder(network.train_names)
+    find = finder(network.train_names)
     codes, written = pd.factorize(table.text("train", required=True))
-    train = np.array([find(name) or name for name in written], object)[codes]
+    train = np.array([find(name) for name in written], object)[codes]
     station = stations_of(table, network.stations)
     names = pd.Series(train)
     given = parse_call_times(table, ~names.duplicated().to_numpy(), ~names.duplicated(keep="last").to_numpy())

@@ -19,7 +19,7 @@ import pandas as pd
 import railnet
 from railnet.errors import InputError
 from railnet.io.disturbances import disturbances_toml, read_disturbances
-from railnet.io.folders import check_vacant, check_writable, replace_files, settled
+from railnet.io.folders import check_vacant, check_writable, foreign_pages, has_mark, replace_files, settled
 from railnet.io.network import NETWORK_FILES, network_files, read_network
 from railnet.io.plans import timetable_csv
 from railnet.io.text import PathLike, missing, read_bytes
@@ -43,7 +43,6 @@ _FILES = (
     _DISTURBANCES,
 )
 _PAGES = ("report.html", "tree.html", "network.html")
-_PAGE_MARK = b'name="generator" content="railnet'
 _SAVED_NODES = 3000
 _NOT_IN_XML = re.compile(b"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
@@ -86,13 +85,13 @@ def write_result(result: Result, folder: PathLike, *, html: bool = True) -> None
         from railnet.views.pages import render_pages
 
         files.update(render_pages(result))
-    replace_files(folder, files, remove=[name for name in _PAGES if _has_mark(Path(folder, name), _PAGE_MARK)])
+    replace_files(folder, files, remove=set(_PAGES).difference(foreign_pages(folder, _PAGES)))
 
 
 def is_result(folder: PathLike) -> bool:
     """Whether railnet has saved a result in this folder, even one that has been damaged since."""
     record = Path(folder, _RECORD)
-    return _has_mark(record, b'"railnet":') or (record.is_file() and Path(folder, _DISTURBANCES).is_file())
+    return has_mark(record, b'"railnet":') or (record.is_file() and Path(folder, _DISTURBANCES).is_file())
 
 
 def check_result_folder(folder: PathLike, *, html: bool = True) -> None:
@@ -105,7 +104,7 @@ def check_result_folder(folder: PathLike, *, html: bool = True) -> None:
                 f"{folder} holds a network, whose timetable.csv a result would overwrite. "
                 f"Choose another folder, such as {Path(folder, 'result')}."
             )
-        pages = [name for name in _PAGES if html and not _has_mark(Path(folder, name), _PAGE_MARK)]
+        pages = foreign_pages(folder, _PAGES) if html else []
         files = [name for name in _FILES if Path(folder, name).is_dir()] if is_result(folder) else _FILES
         check_vacant(folder, [*files, *pages], "result")
 
@@ -137,14 +136,6 @@ def read_result(folder: PathLike) -> Result:
         return _restore(record, scenario, tree)
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise error if isinstance(error, InputError) else _damaged(folder / _RECORD) from None
-
-
-def _has_mark(path: Path, mark: bytes) -> bool:
-    try:
-        with path.open("rb") as file:
-            return mark in file.read(4096)
-    except OSError:
-        return False
 
 
 def _damaged(path: Path) -> InputError:

@@ -5,17 +5,20 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from railnet.errors import InputError, did_you_mean
-from railnet.io.cells import decimal_mark, parse_flag, parse_number, parse_times, quoted
+from railnet.errors import InputError
+from railnet.io.cells import decimal_mark, in_doubt, parse_flag, parse_number, parse_times, quoted
 from railnet.io.grids import Grid, read_grids
 from railnet.io.text import PathLike
 from railnet.model.calls import Flags, Floats, Ints
@@ -101,9 +104,7 @@ class Table:
         required: bool = False,
     ) -> Floats:
         """A column of numbers within bounds, with NaN where there is none."""
-        distinct = pd.unique(self.text(column)).tolist()
-        # Spreadsheets separate by semicolons where the comma is the decimal mark.
-        mark = decimal_mark(distinct) or ("," if self.delimiter == ";" and "," in "".join(distinct) else "")
+        mark = self._decimal_mark(column)
 
         def bounded(text: str) -> float:
             number = parse_number(text, mark)
@@ -112,6 +113,18 @@ class Table:
             raise InputError(f"is {text}. Give a {'whole ' * whole}number from {least:.10g} to {most:.10g}.")
 
         return self.parse(column, bounded, required=required)
+
+    def _decimal_mark(self, column: str) -> str:
+        """What the column's numbers show, else the table's. Semicolons are for where the comma is the decimal mark."""
+        distinct = pd.unique(self.text(column)).tolist()
+        if not any(map(in_doubt, distinct)):
+            return ""
+        shown = decimal_mark(distinct) or decimal_mark(pd.unique(self.cells.to_numpy(object).ravel()).tolist())
+        return shown or ("," if self.delimiter == ";" and "," in "".join(distinct) else "")
+
+    def lacks_value(self, column: str) -> Flags:
+        """Which cells are blank, or hold a dash or the like in place of a value."""
+        return np.array([not text or bool(_NO_VALUE.fullmatch(text)) for text in self.text(column)], bool)
 
     def flags(self, column: str, default: bool | Flags) -> Flags:
         """A column of yes and no."""
@@ -135,9 +148,14 @@ class Table:
         self.report(faulty, lambda place: f"{column} {faults[cells[place]]}", alike=cells)
 
     def others(self, known: Iterable[str]) -> dict[str, Texts]:
-        """The columns beyond the known ones, under their own headings."""
+        """The columns beyond the known ones, under their own headings. Warns of one that may be a misspelling."""
         skipped = set(known)
-        return {heading: self.text(column) for column, heading in self.headings.items() if column not in skipped}
+        others = {heading: self.text(column) for column, heading in self.headings.items() if column not in skipped}
+        for column, heading in product(sorted(skipped.difference(self.headings)), others):
+            if _likeness(column, heading) >= 0.85 and not normal_heading(heading).endswith("_id"):
+                message = f"{self.name}: the column {quoted(heading)} is kept but not used. Did you mean '{column}'?"
+                warnings.warn(message, stacklevel=2)
+        return others
 
 
 def normal_heading(heading: str) -> str:
@@ -190,6 +208,10 @@ def table_under(grid: Grid, header: int) -> Table:
 
 
 def _lacking(grid: Grid, header: int, column: str, spare: list[str]) -> str:
-    hint = did_you_mean(column, spare).replace("Did you mean", "Is it")
-    remedy = f"{hint} Then rename that." if hint else " Add it."
-    return f"{grid.name} row {grid.numbers[header]}: the header has no column '{column}'.{remedy}"
+    like = [cell for cell in spare if _likeness(column, cell) >= 0.7 or column.startswith(normal_heading(cell))]
+    remedy = f"Add it, or rename {quoted(like[0])} if that is meant." if like else "Add it."
+    return f"{grid.name} row {grid.numbers[header]}: the header has no column '{column}'. {remedy}"
+
+
+def _likeness(column: str, heading: str) -> float:
+    return SequenceMatcher(None, column, normal_heading(heading[:100])).ratio()

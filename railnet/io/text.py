@@ -22,7 +22,9 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
     "\ufeff".encode("gb18030"): "gb18030",
 }
-_ASIAN = ["big5", "cp950", "cp932", "cp949"]
+_ASIAN = ("gb18030", "cp950", "cp932", "cp949")
+# Any bytes are valid in these, so a match proves little: they take part only to keep a wrong guess from winning.
+_RIVALS = ("cp1251", "cp1253")
 _SAVE_AS_UTF8 = "Save it as UTF-8 ('CSV UTF-8' in a spreadsheet)."
 
 
@@ -113,14 +115,15 @@ def _looks_western(sample: bytes) -> bool:
 
 
 def _looks_chinese(sample: bytes) -> bool:
-    """Other code pages often decode as GB18030 too, but to rare characters, or (Korean) to one narrow range."""
+    """Other code pages often decode as GB18030 too, but to rare characters, or to one narrow range."""
     try:
         characters = {character for character in sample.decode("gb18030") if not character.isascii()}
     except UnicodeDecodeError:
         return False
     codes = [character.encode("gb18030") for character in characters]
-    korean = len(codes) >= 15 and all(b"\xb0" <= code < b"\xc9" and code[1] > 0xA0 for code in codes)
-    return not korean and sum(map(_is_common, characters)) >= 0.8 * len(characters)
+    korean = len(codes) >= 12 and all(b"\xb0" <= code < b"\xc9" and code[1] > 0xA0 for code in codes)
+    cyrillic = len(codes) >= 4 and all(code[0] >= 0xC0 and code[1] >= 0xE0 for code in codes)
+    return not korean and not cyrillic and sum(map(_is_common, characters)) >= 0.8 * len(characters)
 
 
 def _is_common(character: str) -> bool:
@@ -133,5 +136,5 @@ def _is_common(character: str) -> bool:
 def _detect(sample: bytes) -> str:
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(sample, cp_isolation=["gb18030", *_ASIAN]).best()
-    return best.encoding if best else ""
+    best = charset_normalizer.from_bytes(sample, cp_isolation=[*_ASIAN, *_RIVALS]).best()
+    return best.encoding if best and best.encoding in _ASIAN else ""

@@ -12,7 +12,7 @@ from railnet.errors import did_you_mean
 from railnet.io.cells import quoted
 from railnet.io.limits import MOST_CALLS, MOST_TRAINS, check_count
 from railnet.io.lines import MOST_KM, report_broken_chains, report_repeats, stations_of
-from railnet.io.names import train_finder
+from railnet.io.names import finder
 from railnet.io.tables import BLANK, Table, Texts
 from railnet.model.calls import Flags, Ints, Times
 from railnet.model.clock import LATEST_S, spoken_clock
@@ -23,7 +23,7 @@ TRAIN_COLUMNS = ("train", "speed_grade", "stop_ratio", "km_before", "km_after")
 # A clock that drops by more than this has passed midnight. A smaller drop is a mistake.
 _MIDNIGHT_DROP_S = 20 * 3600
 # Times rounded to the minute can give close stations the same time, but no train runs further than this in a minute.
-_KM_IN_NO_TIME = 6
+KM_IN_NO_TIME = 6
 
 
 def parse_timetable(table: Table, stations: pd.DataFrame | None) -> pd.DataFrame:
@@ -54,7 +54,7 @@ def parse_call_times(table: Table, first: Flags, last: Flags) -> Times:
     """Each call's times and whether it stops. One time stands for both; without any, both are negative."""
     arrival, departure = table.times("arrival", "departure")
     table.report(
-        (arrival == BLANK) & (departure == BLANK),
+        (arrival == BLANK) & (departure == BLANK) & (table.text("train") != "") & (table.text("station") != ""),
         lambda row: (
             f"train {table.text('train')[row]} has no time at {table.text('station')[row]}. "
             "Give its arrival or departure. A planned timetable may leave out the row of a station that is passed."
@@ -67,7 +67,8 @@ def parse_call_times(table: Table, first: Flags, last: Flags) -> Times:
         np.where(arrival == BLANK, departure, arrival),
         np.where(departure == BLANK, arrival, departure),
     )
-    return Times(np.where(first, departure, arrival), np.where(last, arrival, departure), stop)
+    arrival = np.where(first, departure, arrival)
+    return Times(arrival, np.where(last, arrival, departure), stop)
 
 
 def _past_midnight(times: Times, onward: Flags) -> Times:
@@ -142,7 +143,7 @@ def _check_instant_runs(table: Table, track: nx.DiGraph[str], legs: Ints, ends: 
         if all(ends[leg])
     }
     table.report(
-        np.isin(legs, [leg for leg in km if km[leg] > _KM_IN_NO_TIME]),
+        np.isin(legs, [leg for leg in km if km[leg] > KM_IN_NO_TIME]),
         lambda row: (
             f"train {table.text('train')[row]} runs the {km[legs[row]]:g} km from {' to '.join(ends[legs[row]])} "
             "in no time. Give an arrival that is later than the departure before it."
@@ -164,8 +165,8 @@ def parse_trains(table: Table, known: list[str] | None) -> pd.DataFrame:
     check_count(table.name, "trains", len(table), MOST_TRAINS)
     written = train = table.text("train", required=True)
     if known is not None:
-        find = train_finder(known)
-        train = np.array([find(name) or name for name in written], object)
+        find = finder(known)
+        train = np.array([find(name) for name in written], object)
         # A list of more trains than run today is fine. It is a mistake when a like-named train goes without a row.
         unlisted = sorted(set(known).difference(train, [""]))
         spare = np.flatnonzero(~pd.Series(train).isin(["", *known]))[:100].tolist()

@@ -19,12 +19,15 @@ FORMAT_VERSION = 1
 
 # TOML 1.0 wants 09:05:00, but whoever writes start = 9:05 means the same.
 _BARE_TIME = re.compile(r"^([ \t]*start[ \t]*=[ \t]*)(\d+:\d\d(?::\d\d)?)(?=[ \t]*(?:#|$))", re.MULTILINE | re.I)
+# Text copied from a web page has no-break spaces around its keys, which look like any others.
+_KEY = re.compile(r"^[^\S\n]*\w+[^\S\n]*=[^\S\n]*", re.MULTILINE)
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
     """A TOML file in any encoding that tables may have."""
     name = Path(path).name
     text = re.sub("\r\n?", "\n", decode(read_bytes(path, MOST_TOML_BYTES), name))
+    text = _KEY.sub(lambda key: re.sub(r"[^\S\n]", " ", key[0]), text)
     try:
         return tomllib.loads(_BARE_TIME.sub(r'\1"\2"', text))
     except (ValueError, RecursionError) as error:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from railnet.io.folders import check_vacant, replace_files
-from railnet.io.result import _PAGE_MARK, _has_mark
+from railnet.io.folders import check_vacant, foreign_pages, replace_files
 from railnet.model.network import Network
 from railnet.result import Result
 from railnet.views.network import delay_map, propagation_drawing
@@ -32,7 +31,7 @@ def write_pages(subject: Network | Result, folder: str | os.PathLike[str]) -> li
         The pages, the report first.
     """
     pages = render_pages(subject)
-    check_vacant(folder, [name for name in pages if not _has_mark(Path(folder, name), _PAGE_MARK)], "page")
+    check_vacant(folder, foreign_pages(folder, pages), "page")
     return replace_files(folder, pages)
 
 

@@ -1,0 +1,165 @@
+"""The checker against an independent referee, on random networks and on timetables that are nearly legal."""
+
+import random
+from collections import Counter
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+
+import railnet
+from railnet import Blockage, Delay, SpeedLimit, TrackOutage
+from railnet.check.conflicts import find_conflicts
+from railnet.io.disturbances import disturbances_toml
+from railnet.io.writing import csv_bytes
+from railnet.model.clock import format_clock as clock
+from railnet.model.plan import timetable_table
+from railnet.model.scenario import place
+from tests import builders
+
+SECTIONS = {
+    "trunk/down": "A 0, B 21.5, C 40",
+    "onward/down": "C 140, D 120, E 97",
+    "branch/down": "B 0, F 17",
+    "back/up": "D 0, C 20, B 38.5, A 60",
+}
+ROUTES = ["ABCDE", "ABCDE", "ABCDE", "ABCD", "BCDE", "ABF", "DCBA", "ABCBA"]
+# The start of each of the referee's faults, and the kinds that the checker may give it.
+KINDS = {
+    "stop pattern": "stop-pattern",
+    "dwell": "dwell",
+    "past": "past early-departure",
+    "early departure": "early-departure",
+    "running time": "running-time",
+    "primary delay": "disturbance",
+    "speed limit": "disturbance",
+    "runs through": "disturbance",
+    "reverses through": "section",
+    "overtaking between": "section",
+    "departure interval": "departure pass-depart",
+    "arrival interval": "arrival arrive-pass",
+    "no free track": "depart-arrive",
+    "avoids too often": "avoidance",
+    "no overtaking here": "overtaking",
+}
+
+
+def random_network(rng):
+    trains, start = {}, 8 * 3600
+    for number in range(rng.randint(3, 6)):
+        time = start = start + rng.choice([60, 90, 240, 300, 600])
+        route, calls = rng.choice(ROUTES), []
+        for place_, station in enumerate(route):
+            dwell = rng.choice([0, 30, 120, 420]) if 0 < place_ < len(route) - 1 else 0
+            calls.append(
+                f"{station} {clock(time)}-{clock(time + dwell)}" if rng.random() < 0.5 else f"{station} ~{clock(time)}"
+            )
+            time += dwell * ("-" in calls[-1]) + rng.choice([400, 415, 430])
+        trains[f"t{number}"] = ", ".join(calls)
+    return builders.network(
+        trains,
+        SECTIONS,
+        tracks={station: rng.choice([1, 2, 2]) for station in "ABCDEF"},
+        no_overtaking=rng.choice(["", "B", "C"]),
+        grades={"t0": 1.4, "t1": 1.2},
+        max_extra_avoidance=rng.choice([0, 0, 3]),
+        pass_depart=rng.choice([120, 300]),
+    )
+
+
+def random_disturbance(rng, network):
+    call = rng.choice(np.flatnonzero(~network.calls.last).tolist())
+    segment = network.segments.iloc[network.calls.segment[call]]
+    ends, minutes = (segment["from"], segment["to"]), rng.choice([2, 7.5, 15])
+    window = {"start": clock(network.planned.departure[call] + rng.choice([-200, 0, 1, 100, 119, 120, 200, 400]))}
+    window["minutes"] = minutes
+    halfway = float(segment["from_km"] + segment["to_km"]) / 2
+    return rng.choice(
+        [
+            Blockage(*ends, **window),
+            Blockage(*ends, **window, km=rng.choice([halfway, float(segment["to_km"])])),
+            SpeedLimit(*ends, **window, kmh=rng.choice([90, 160])),
+            TrackOutage(ends[1], **window, tracks=1, direction=rng.choice([None, segment["direction"]])),
+            Delay(network.timetable["train"][call], ends[0], minutes=minutes),
+        ]
+    )
+
+
+def shift(network, times, call, seconds, *, from_departure):
+    """Move a train's times from one event to the end of its run."""
+    end = call + int(np.argmax(network.calls.last[call:])) + 1
+    times.arrival[call + (from_departure and not network.calls.first[call]) : end] += seconds
+    times.departure[call:end] += seconds
+    times.stop[call] |= times.departure[call] > times.arrival[call]
+
+
+def nearly_legal(rng, scenario):
+    """Mend conflicts by exactly their shortfall, which lands on the rules' limits, and then nudge something."""
+    network, times = scenario.network, builders.times(scenario.network)
+    for incident in scenario.incidents:
+        just_left = (network.calls.segment == incident.segment) & (abs(times.departure - incident.start_s + 60) <= 60)
+        for call in np.flatnonzero(just_left & ~network.calls.last):
+            if rng.random() < 0.6:
+                shift(network, times, call, max(0, incident.end_s - times.departure[call]), from_departure=True)
+    for _ in range(rng.choice([0, 10, 60, 60])):
+        conflicts = [c for c in find_conflicts(scenario, times) if c.shortfall_s and c.kind != "past"]
+        if not conflicts:
+            break
+        kind, call, text = conflicts[0].kind, conflicts[0].calls[-1], conflicts[0].remedy
+        on_the_way = " to " in conflicts[0].place and "Keep it" not in text
+        leaving = kind in ("departure", "pass-depart", "dwell") or "Keep it" in text
+        shift(network, times, call + on_the_way, conflicts[0].shortfall_s, from_departure=leaving)
+    for _ in range(rng.choice([0, 1, 1, 3])):
+        call = rng.randrange(len(times.stop))
+        if rng.random() < 0.15:
+            times.stop[call] ^= True
+        else:
+            leaving = rng.random() < 0.5 and not network.calls.last[call]
+            shift(network, times, call, rng.choice([-1, -1, 1, -30, 60, 181, 700, 1500]), from_departure=leaving)
+    return times
+
+
+def compare(referee, folder, scenario, times, scratch):
+    (scratch / "disturbance.toml").write_text(disturbances_toml(scenario.disturbances), "utf-8")
+    (scratch / "plan.csv").write_bytes(csv_bytes(timetable_table(scenario.network, times)))
+    theirs = referee(folder, scratch / "disturbance.toml", scratch / "plan.csv")
+    ours = railnet.check_timetable(scenario.network, scratch / "plan.csv", scenario.disturbances)
+    assert ours.legal == (theirs["fault_count"] == 0)
+    # A sum in another order can round the other way in the fourth place.
+    assert asdict(ours.scores) == pytest.approx({key: theirs[key] for key in asdict(ours.scores)}, abs=1.01e-4)
+    # A departure in the past that is also early is two faults to the referee, and one conflict here.
+    early = times.departure < scenario.network.planned.departure
+    twice = early & (scenario.network.planned.departure < scenario.now_s) & ~scenario.network.calls.last
+    assert len(ours.conflicts) + twice.sum() == theirs["fault_count"]
+    causes = [next(start for start in KINDS if fault.startswith(start)) for fault in theirs["faults"]]
+    assert all(set(KINDS[cause].split()) & set(ours.conflicts["kind"]) for cause in causes)
+    return causes or ["legal"]
+
+
+def random_case(seed):
+    rng = random.Random(seed)
+    network = random_network(rng)
+    first, second = random_disturbance(rng, network), random_disturbance(rng, network)
+    both = rng.random() < 0.4 and (first.kind, *vars(first).values())[:3] != (second.kind, *vars(second).values())[:3]
+    scenario = place(network, [first, second] if both else first)
+    return scenario, nearly_legal(rng, scenario)
+
+
+def test_faults_and_scores_agree_on_random_networks(referee, tmp_path):
+    seen = Counter()
+    for seed in range(40):
+        scenario, times = random_case(seed)
+        railnet.write_network(scenario.network, tmp_path / "network")
+        seen.update(compare(referee, tmp_path / "network", scenario, times, tmp_path))
+    assert set(seen) == {*KINDS, "legal"}
+
+
+@pytest.mark.parametrize("case", ["yangtze-2019/suzhoudong-35", "beijing-shanghai-2025/qufu-track-60"])
+def test_faults_and_scores_agree_on_real_networks(shared, referee, tmp_path, case):
+    folder = shared / "networks" / case.split("/")[0]
+    network = railnet.read_network(folder)
+    scenario = place(network, railnet.read_disturbances(shared / "cases" / f"{case}.toml"))
+    times, rng = builders.times(network), random.Random(0)
+    for call in rng.sample(np.flatnonzero(~network.calls.last).tolist(), 40):
+        shift(network, times, call, rng.randint(1, 1800), from_departure=True)
+    assert compare(referee, folder, scenario, times, tmp_path) != ["legal"]
