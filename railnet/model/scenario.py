@@ -15,7 +15,7 @@ from railnet.model.clock import parse_clock, spoken_clock
 from railnet.model.disturbances import Blockage, Delay, Disturbance, SpeedLimit, TrackOutage
 from railnet.model.network import Network
 
-_MOST_MINUTES = 2 * 24 * 60
+MOST_MINUTES = 2 * 24 * 60
 
 
 @dataclass(frozen=True)
@@ -116,8 +116,8 @@ def _field(network: Network, key: str, value: object) -> object:
         if not (number.is_integer() and 1 <= number <= 1000):
             raise InputError(f"{key} is {value!r}. Give a whole number from 1 to 1000.")
         return int(number)
-    if key == "minutes" and not 0 < number <= _MOST_MINUTES:
-        raise InputError(f"minutes is {value!r}. Give a number above 0 and at most {_MOST_MINUTES}.")
+    if key == "minutes" and not 0 < number <= MOST_MINUTES:
+        raise InputError(f"minutes is {value!r}. Give a number above 0 and at most {MOST_MINUTES}.")
     if key == "kmh" and not 1 <= number < math.inf:
         raise InputError(f"kmh is {value!r}. Give a speed of 1 or more, or use a blockage.")
     if not math.isfinite(number):

@@ -1,0 +1,19 @@
+"""Random numbers that belong to a state, so that a search repeats whichever thread runs it."""
+
+from __future__ import annotations
+
+from railnet.search.kernel.jit import inline
+from railnet.search.kernel.records import State
+
+
+@inline
+def uniform(state: State) -> float:
+    """A number between 0 and 1, both excluded, from the upper half of a 64-bit congruential generator."""
+    meter = state.meter[0]
+    meter.random = meter.random * 6364136223846793005 + 1442695040888963407
+    return float((((meter.random >> 32) & 0xFFFFFFFF) + 0.5) / 2**32)
+
+
+@inline
+def below(state: State, count: int) -> int:
+    return int(uniform(state) * count)
