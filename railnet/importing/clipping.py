@@ -8,7 +8,7 @@ from statistics import median
 
 from railnet.importing.routing import Router
 from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
-from railnet.importing.trips import parts
+from railnet.importing.trips import parts, timed_hops
 
 # A train that would have to be this fast, outright and against the usual speed, takes a shorter line elsewhere.
 _IMPOSSIBLE_KMH = 400
@@ -55,7 +55,7 @@ def _without_unlisted_posts(trip: Trip, router: Router) -> Trip:
 def _speeds(trip: Trip, router: Router) -> dict[tuple[int, int], float]:
     """The speed in km/h of each hop from one time to the next that the sections carry all the way."""
     speeds = {}
-    for start, end in pairwise(place for place, call in enumerate(trip.calls) if call.departure is not None):
+    for start, end in timed_hops(trip):
         calls = trip.calls[start : end + 1]
         hops = list(pairwise(call.station for call in calls))
         if all(router.way(*hop) for hop in hops):

@@ -10,7 +10,7 @@ from statistics import median
 from typing import Literal, TypeAlias
 
 from railnet.importing.source import Station, Trip
-from railnet.importing.trips import km_between
+from railnet.importing.trips import km_between, timed_hops
 
 Pair: TypeAlias = tuple[str, str]
 Basis: TypeAlias = Literal["track", "coordinates", "time"]
@@ -71,8 +71,7 @@ def _evidence(trips: list[Trip]) -> tuple[dict[Pair, float], dict[Pair, list[flo
     shared: dict[Pair, list[float]] = defaultdict(list)
     listed: dict[Pair, list[float]] = defaultdict(list)
     for trip in trips:
-        places = [place for place, call in enumerate(trip.calls) if call.departure is not None]
-        for start, end in pairwise(places):
+        for start, end in timed_hops(trip):
             each_s = ((trip.calls[end].arrival or 0) - (trip.calls[start].departure or 0)) / (end - start)
             for leaving, arriving in pairwise(trip.calls[start : end + 1]):
                 ends = pair(leaving.station, arriving.station)

@@ -7,9 +7,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, count, groupby, pairwise
 from string import ascii_lowercase
+from typing import NamedTuple
 
 from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
 from railnet.model.clock import LATEST_S, spoken_clock
+
+
+class _Hop(NamedTuple):
+    trip: Trip
+    leaving: Call
+    arriving: Call
+
+    @property
+    def key(self) -> tuple[str, int | None, str]:
+        return self.leaving.station, self.leaving.departure, self.arriving.station
 
 
 def tidy(source: Source, log: Log) -> list[Trip]:
@@ -81,39 +92,54 @@ def _after(time: int, previous: int, day: int) -> int | None:
 
 def merge_coupled(trips: list[Trip], log: Log) -> list[Trip]:
     """Run trips with the same times as one train. A portion that joins or splits off keeps its own part."""
-    owners: dict[tuple[str, int | None, str], tuple[Trip, Call, Call]] = {}
+    owners: dict[tuple[str, int | None, str], _Hop] = {}
     kept: dict[int, list[Trip]] = {}
     for number, trip in sorted(enumerate(trips), key=lambda entry: -len(entry[1].calls)):
-        timed = [place for place, call in enumerate(trip.calls) if call.departure is not None]
-        alone, partner = [], None
-        for start, end in pairwise(timed):
-            leaving, arriving = trip.calls[start], trip.calls[end]
-            key = leaving.station, leaving.departure, arriving.station
-            owner, *hop = owners.setdefault(key, (trip, leaving, arriving))
-            # Where portions part, each has a time of its own, so having come together is enough.
-            if owner is not trip and (hop[1].arrival == arriving.arrival or owner is partner):
-                _ride_along(trip, (leaving, arriving), hop)
-                partner = owner
-                if owner.name != trip.name:
-                    log.merged.setdefault(trip.name, owner.name)
+        spans = timed_hops(trip)
+        hops = [_Hop(trip, trip.calls[start], trip.calls[end]) for start, end in spans]
+        carriers = _carriers(hops, [owners.get(hop.key) for hop in hops])
+        for hop, carrier in zip(hops, carriers, strict=True):
+            if carrier is None:
+                owners.setdefault(hop.key, hop)
             else:
-                alone.append((start, end))
-                partner = None
-        kept[number] = parts(trip, alone)
+                _ride_along(hop, carrier)
+                if carrier.trip.name != trip.name:
+                    log.merged.setdefault(trip.name, carrier.trip.name)
+        kept[number] = parts(trip, [span for span, carrier in zip(spans, carriers, strict=True) if carrier is None])
     if log.merged:
         pairs = some(f"{rider} with {owner}" for rider, owner in log.merged.items())
         log.assume(f"{counted(len(log.merged), 'train')} with another's times ran as one train with it: {pairs}.")
     return [part for number in sorted(kept) for part in kept[number]]
 
 
-def _ride_along(rider: Trip, calls: tuple[Call, Call], carriers: list[Call]) -> None:
+def _carriers(hops: list[_Hop], alongside: list[_Hop | None]) -> list[_Hop | None]:
+    """For each hop of a trip, that of the train to which it is coupled, given those that leave at the same time."""
+    carriers: list[_Hop | None] = []
+    for hop, other in zip(hops, alongside, strict=True):
+        # Where portions part, each has a time of its own, so having come together is enough.
+        together = other and carriers and carriers[-1] and carriers[-1].trip is other.trip
+        carriers.append(other if other and (together or other.arriving.arrival == hop.arriving.arrival) else None)
+    for place in range(1, len(hops) - 1):
+        # One hop in the middle of a run is a coincidence: nobody couples trains for that.
+        if not carriers[place - 1] and not carriers[place + 1]:
+            carriers[place] = None
+    return carriers
+
+
+def _ride_along(rider: _Hop, carrier: _Hop) -> None:
     """Keep a feed's ids for the coupled trip on the train that carries it, so that an export can update both."""
-    if "trip_id" not in rider.facts:
+    if "trip_id" not in rider.trip.facts:
         return
-    for event, call, carrier in zip(("departure", "arrival"), calls, carriers, strict=True):
+    ends = {"departure": (rider.leaving, carrier.leaving), "arrival": (rider.arriving, carrier.arriving)}
+    for event, (call, host) in ends.items():
         own = {key: value for key, value in call.facts.items() if key != "coupled"}
-        entry = {"event": event, "scheduled": getattr(call, event)} | rider.facts | own
-        carrier.facts["coupled"] = json.dumps([*json.loads(carrier.facts.get("coupled", "[]")), entry])
+        entry = {"event": event, "scheduled": getattr(call, event)} | rider.trip.facts | own
+        host.facts["coupled"] = json.dumps([*json.loads(host.facts.get("coupled", "[]")), entry])
+
+
+def timed_hops(trip: Trip) -> list[tuple[int, int]]:
+    """The places of each two calls that have times, with none between them that has."""
+    return list(pairwise(place for place, call in enumerate(trip.calls) if call.departure is not None))
 
 
 def parts(trip: Trip, hops: list[tuple[int, int]]) -> list[Trip]:

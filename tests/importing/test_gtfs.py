@@ -142,6 +142,11 @@ def test_coupled_trips_run_as_one_until_they_part(imported, feed):
     assert calls_of(outcome.network, "wing")["C"][1] == "08:25:00"
 
 
+def test_one_shared_hop_in_mid_run_is_no_coupling(imported, feed):
+    outcome = imported(feed({"one": "A 8:00, B 8:10, C 8:20, D 8:30", "two": "E 8:00, B 8:10, C 8:20, F 8:30"}, None))
+    assert (outcome.merged, list(outcome.left_out)) == ({}, ["two"])
+
+
 def test_a_train_goes_by_its_number_where_that_is_unique(imported, feed):
     folder = feed(TRIPS | {"late": "A 10:00, C 10:15"})
     (folder / "trips.txt").write_text(
