@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -18,6 +20,7 @@ from .exporting import export_command
 from .importing import import_command
 from .info import info_command
 from .reschedule import reschedule_command
+from .sweep import sweep_command
 from .view import view_command
 
 app = typer.Typer(
@@ -38,6 +41,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "import": import_command,
     "export": export_command,
     "view": view_command,
+    "sweep": sweep_command,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(with_exit_codes(_command))
@@ -67,4 +71,6 @@ def run() -> None:
         # A console that cannot show a Chinese name should not lose the whole report over it.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Otherwise Python searches all of pandas' and numba's objects for garbage on the way out.
+    atexit.register(gc.freeze)
     app(prog_name="railnet")

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import networkx as nx
 import numpy as np
 
 from railnet.analysis.positions import standstills
 from railnet.model.calls import Flags, Ints, Times
 from railnet.model.clock import parse_clock
-from railnet.model.disturbances import Delay
+from railnet.model.disturbances import Blockage, Delay
 from railnet.model.network import Network
 from railnet.model.plan import Plan
 from railnet.model.scenario import Scenario
@@ -39,34 +42,76 @@ class Lateness:
         }
 
 
+class _Wait(NamedTuple):
+    train: str
+    leader: str
+    for_leader_s: int
+    for_disturbance_s: int
+    place: dict[str, object]
+
+
 def train_graph(scenario: Scenario, plan: Plan) -> nx.DiGraph[str]:
     """Which train delayed which.
 
     A node is a train that runs late or makes another wait, with ``primary`` (a disturbance itself held it up),
     ``first_delay_s``, ``max_delay_s``, ``weighted_delay_h`` and ``total_delay_h``. An edge leads to the train that
-    waited, with the ``delay_s`` passed on in all, and the ``station``, ``section`` and ``time_s`` of the first wait.
+    waited, with the ``delay_s`` passed on in all, and the ``station``, ``segment``, ``section`` and ``time_s`` of the
+    first wait.
     """
     graph: nx.DiGraph[str] = nx.DiGraph()
     names, late = scenario.network.train_names, Lateness(scenario.network, plan.times)
     graph.add_nodes_from(names[train] for train in late.train.tolist())
     primary = {incident.disturbance.train for incident in scenario.incidents if isinstance(incident.disturbance, Delay)}
     primary |= {names[scenario.network.calls.train[caught.call]] for caught in standstills(scenario, plan.times)}
-    waits = [order for order in plan.orders.to_dict("records") if order["wait_s"] > 0]
-    for order in sorted(waits, key=lambda order: parse_clock(order["time"])):
-        edge = order["other_train"], order["train"]
-        if not order["other_train"]:
-            primary.add(order["train"])
-            continue
-        if not graph.has_edge(*edge):
-            place = {"station": order["station"], "section": order["section"], "time_s": parse_clock(order["time"])}
-            graph.add_edge(*edge, delay_s=0, **place)
-        graph.edges[edge]["delay_s"] += order["wait_s"]
+    for wait in _waits(scenario, plan):
+        if wait.for_disturbance_s:
+            primary.add(wait.train)
+        if wait.for_leader_s:
+            if not graph.has_edge(wait.leader, wait.train):
+                graph.add_edge(wait.leader, wait.train, delay_s=0, **wait.place)
+            graph.edges[wait.leader, wait.train]["delay_s"] += wait.for_leader_s
     rows = {name: train for train, name in enumerate(names)}
     for name, facts in graph.nodes.items():
         own = late.train == rows[name]
         delays_s = late.delay_s[own].tolist() or [0]
         facts.update(primary=name in primary, first_delay_s=delays_s[0], max_delay_s=max(delays_s), **late.hours(own))
     return graph
+
+
+def _waits(scenario: Scenario, plan: Plan) -> Iterator[_Wait]:
+    """The orders by which a train loses time, earliest first."""
+    calls, times = scenario.network.calls, plan.times
+    stations = scenario.network.station_ids
+    orders = [order for order in plan.orders.to_dict("records") if order["wait_s"] > 0]
+    trains = {name: train for train, name in enumerate(scenario.network.train_names)}
+    for time_s, order in sorted(((parse_clock(order["time"]), order) for order in orders), key=lambda pair: pair[0]):
+        route = range(*np.searchsorted(calls.train, [trains[order["train"]], trains[order["train"]] + 1]))
+        approaching = order["action"] in ("slow", "stand")
+        visits = [call for call in route if stations[calls.station[call]] == order["station"]]
+        call = next((call for call in visits if times.departure[call] >= time_s), visits[-1])
+        for_leader_s = order["wait_s"] if order["other_train"] else 0
+        if not (approaching and times.stop[call]):
+            for_leader_s = min(for_leader_s, int(times.departure[call]) - _released_s(scenario, times, call))
+        place = {"station": order["station"], "section": order["section"], "time_s": time_s}
+        segment = int(calls.segment[call - approaching])
+        yield _Wait(
+            order["train"],
+            order["other_train"],
+            for_leader_s,
+            order["wait_s"] - for_leader_s,
+            place | {"segment": segment},
+        )
+
+
+def _released_s(scenario: Scenario, times: Times, call: int) -> int:
+    """When the disturbances that held a train at this call let it go. Only its wait after that is another's doing."""
+    segment = scenario.network.calls.segment[call]
+    ends_s = [
+        incident.end_s
+        for incident in scenario.incidents
+        if incident.call == call or (isinstance(incident.disturbance, Blockage) and incident.segment == segment)
+    ]
+    return max((end_s for end_s in ends_s if end_s <= times.departure[call]), default=0)
 
 
 def section_graph(scenario: Scenario, times: Times) -> nx.DiGraph[str]:

@@ -1,0 +1,1 @@
+"""Reschedule one disturbance at every place and time, to find where a timetable is fragile."""

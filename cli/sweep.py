@@ -1,0 +1,111 @@
+"""``railnet sweep``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import railnet
+from railnet.model.settings import CHOICES
+
+from .console import EXIT_INTERRUPTED, EXIT_NO, counted, heading, print_table, progress_bar, say
+from .options import NetworkFolder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN = 5
+
+
+def sweep_command(
+    network: NetworkFolder,
+    *,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for sweep.csv and sweep.html.")],
+    minutes: Annotated[list[float], typer.Option(metavar="N", help="How long a disturbance lasts. Repeat for more.")],
+    between: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="H:MM H:MM", help="First and last start; by default all day.")
+    ] = None,
+    every: Annotated[float, typer.Option(metavar="N", help="Minutes between the starts of blockages.")] = 30,
+    section: Annotated[
+        list[str] | None, typer.Option(metavar="S", help="Disturb only this section. Repeat for more.")
+    ] = None,
+    kind: Annotated[
+        str, typer.Option(metavar="K", help="blockage of each segment, or delay of each departure from a stop.")
+    ] = "blockage",
+    budget: Annotated[
+        int | None, typer.Option(metavar="N", help="Work per scenario; by default far less than reschedule's.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed of every search.")] = 0,
+    choose: Annotated[str, typer.Option(metavar="C", help=f"One of {', '.join(CHOICES)}.")] = "least-delay",
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one per core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")] = None,
+) -> None:
+    """Find where and when a disturbance hurts most.
+
+    Reschedules one for every segment, start and duration. Finished rows are saved as they come, and the same
+    command resumes. Exits with 1 if a scenario failed.
+
+    \b
+    Example:
+      railnet sweep NETWORK --minutes 10 --minutes 20 --between 08:00 18:00 --every 30 --out sweep
+    """
+    try:
+        with progress_bar() as progress:
+            table = railnet.sweep(
+                railnet.read_network(network),
+                minutes=minutes,
+                between=between,
+                every=every,
+                sections=section,
+                kind=kind,
+                budget=budget,
+                seed=seed,
+                choose=choose,
+                workers=workers,
+                scheduler=scheduler,
+                out=out,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        say(f"Interrupted. Any finished rows are saved in {out}, and the same command resumes.", error=True)
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+    failed = table["error"] != ""
+    _print_worst(table[~failed])
+    say()
+    say(f"Saved {counted(len(table), 'row')} in {out / 'sweep.csv'}. Open {out / 'sweep.html'} to see them.", "green")
+    if failed.any():
+        _print_failures(table[failed])
+        raise typer.Exit(EXIT_NO)
+
+
+def _where(rows: pd.DataFrame) -> list[str]:
+    places = zip(rows["train"], rows["from"], rows["to"], strict=True)
+    return [f"{train} leaving {start}" if train else f"{start} to {end}" for train, start, end in places]
+
+
+def _print_worst(solved: pd.DataFrame) -> None:
+    say()
+    for minutes, rows in solved.groupby("minutes"):
+        mean_h, first_come_h = rows["weighted_delay_h"].mean(), rows["first_come_weighted_delay_h"].mean()
+        say(
+            f"A {rows['kind'].iloc[0]} of {minutes:g} min costs {mean_h:.2f} h of weighted delay on average over "
+            f"{counted(len(rows), 'scenario')}, against {first_come_h:.2f} h under first-come."
+        )
+    worst = solved[solved["weighted_delay_h"] > 0].nlargest(_SHOWN, "weighted_delay_h")
+    if worst.empty:
+        return
+    heading("The worst scenarios")
+    hours = (worst[column].map("{:.2f}".format) for column in ("weighted_delay_h", "first_come_weighted_delay_h"))
+    columns = (_where(worst), worst["start"], worst["minutes"].map("{:g}".format), *hours, worst["affected_trains"])
+    headings = ("Where", "Start", "Minutes", "Weighted\ndelay (h)", "First-\ncome (h)", "Affected\ntrains")
+    print_table(headings, zip(*columns, strict=True), text_columns=2)
+
+
+def _print_failures(failed: pd.DataFrame) -> None:
+    summary = f"{counted(len(failed), 'scenario')} failed. sweep.csv has every error, and the same command tries again."
+    say(summary, lead="Error: ", lead_style="bold red", error=True)
+    first = failed.head(_SHOWN)
+    for where, start, error in zip(_where(first), first["start"], first["error"], strict=True):
+        say(f"{where} at {start}: {error}", lead="  - ", error=True)

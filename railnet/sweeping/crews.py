@@ -1,0 +1,167 @@
+"""The workers of a sweep, on this machine or a Dask cluster, and the one loop that keeps either busy."""
+
+from __future__ import annotations
+
+import pickle
+import signal
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from typing import Any, Protocol
+
+import loky
+
+from railnet import __version__
+from railnet.errors import InputError, RailnetError
+from railnet.sweeping.grid import Case
+from railnet.sweeping.job import Job, Outcome
+
+# Enough to hide the time that a result takes to come back, and few enough that memory stays flat.
+_QUEUED_PER_WORKER = 3
+# A worker whose sweep was killed outright gets no more work, and leaves after this long.
+_IDLE_S = 10
+_CONNECT_S = 10
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+_local_job: Job
+
+
+class Crew(Protocol):
+    def size(self) -> int:
+        """How many scenarios can run at once."""
+
+    def submit(self, case: Case) -> Future[Outcome]:
+        """Start a scenario. Its future raises BrokenExecutor if a worker died and it may be worth another try."""
+
+    def close(self) -> None:
+        """Abandon whatever is still running."""
+
+
+class LocalCrew:
+    """Processes on this machine. loky's start without importing the user's script, which then needs no guard."""
+
+    def __init__(self, job: Job, workers: int) -> None:
+        self._job, self._workers = job, workers
+        self._pool = self._new_pool()
+
+    def _new_pool(self) -> loky.ProcessPoolExecutor:
+        return loky.ProcessPoolExecutor(
+            self._workers, timeout=_IDLE_S, initializer=_start_worker, initargs=(self._job,), env=_ONE_THREAD
+        )
+
+    def size(self) -> int:
+        return self._workers
+
+    def submit(self, case: Case) -> Future[Outcome]:
+        try:
+            future: Future[Outcome] = self._pool.submit(_run_locally, case)
+        except BrokenExecutor:
+            self.close()
+            self._pool = self._new_pool()
+            future = self._pool.submit(_run_locally, case)
+        return future
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+
+
+def _start_worker(job: Job) -> None:
+    global _local_job
+    _local_job = job
+    # Ctrl-C reaches every process of the terminal, and would cut a search short and so change its row.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _run_locally(case: Case) -> Outcome:
+    return _local_job(case)
+
+
+class DaskCrew:
+    """The workers of a Dask scheduler, which itself reruns the scenarios of a worker that it loses."""
+
+    def __init__(self, job: Job, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError as error:
+            raise InputError(
+                'a scheduler needs Dask. Run pip install ".[cluster]" in a clone of railnet, or leave it out.'
+            ) from error
+        try:
+            client: Any = Client(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at '{address}' ({error}). Start one with `dask scheduler`, "
+                "and give the address that it prints, such as tcp://127.0.0.1:8786."
+            ) from None
+        self._client, self._executor = client, client.get_executor(pure=False)
+        # As a task, not scattered data, the job outlives the loss of every worker and reaches those that join later.
+        self._job = client.submit(_unpack, pickle.dumps(job), __version__, pure=False)
+
+    def size(self) -> int:
+        if self._job.status == "error":
+            raise InputError(
+                f"the workers cannot run this sweep ({self._job.exception()}). Install railnet {__version__} on each."
+            )
+        try:
+            if self._client.status == "running":
+                return int(sum(self._client.nthreads().values()))
+        except OSError:
+            pass
+        raise _scheduler_lost()
+
+    def submit(self, case: Case) -> Future[Outcome]:
+        if self._client.status != "running" or self._job.cancelled():
+            raise _scheduler_lost()
+        future: Future[Outcome] = self._executor.submit(_run_remotely, self._job, case)
+        return future
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _scheduler_lost() -> RailnetError:
+    return RailnetError("the Dask scheduler was lost. Start it again and repeat the sweep, which keeps its saved rows.")
+
+
+def _unpack(job: bytes, version: str) -> Job:
+    if version != __version__:
+        raise RailnetError(f"one has railnet {__version__}")
+    unpacked: Job = pickle.loads(job)
+    return unpacked
+
+
+def _run_remotely(job: Job, case: Case) -> Outcome:
+    return job(case)
+
+
+def work_through(
+    crew: Crew, cases: Iterable[tuple[int, Case]], on_idle: Callable[[int], None]
+) -> Iterator[tuple[int, Outcome]]:
+    """The outcome of each numbered scenario, as it finishes. ``on_idle`` hears the crew's size while nothing does."""
+    waiting, size = iter(cases), crew.size()
+    running: dict[Future[Outcome], tuple[int, Case]] = {}
+    suspects: deque[tuple[int, Case]] = deque()
+    while True:
+        # A worker's death takes its whole pool along. Only a scenario that kills one again, alone, is to blame.
+        if on_trial := bool(suspects and not running):
+            suspect = suspects.popleft()
+            running[crew.submit(suspect[1])] = suspect
+        while not (suspects or on_trial) and len(running) < _QUEUED_PER_WORKER * max(1, size):
+            if (task := next(waiting, None)) is None:
+                break
+            running[crew.submit(task[1])] = task
+        if not running:
+            return
+        while not (done := wait(running, timeout=1, return_when=FIRST_COMPLETED).done):
+            on_idle(crew.size())
+        size = crew.size()
+        for future in done:
+            number, case = running.pop(future)
+            try:
+                error = future.exception()
+            except CancelledError:
+                raise _scheduler_lost() from None
+            if isinstance(error, BrokenExecutor) and not on_trial:
+                suspects.append((number, case))
+            else:
+                yield number, Outcome.failure(error) if error else future.result()

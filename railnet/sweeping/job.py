@@ -1,0 +1,82 @@
+"""What a worker does with one scenario."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from railnet.analysis.propagation import recovery_s
+from railnet.model.network import Network
+from railnet.model.scenario import place
+from railnet.model.settings import Settings
+from railnet.result import Result
+from railnet.sweeping.grid import Case
+
+FIGURES = {
+    "weighted_delay_h": "float64",
+    "first_come_weighted_delay_h": "float64",
+    "keep_order_weighted_delay_h": "float64",
+    "total_delay_h": "float64",
+    "affected_trains": "Int64",
+    "sections_reached": "Int64",
+    "recovery_minutes": "float64",
+    "knock_on_minutes": "float64",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A scenario's ``FIGURES`` or its error, and the seconds of delay passed on by each train and on each segment."""
+
+    figures: list[Any] = field(default_factory=lambda: [None] * len(FIGURES))
+    error: str = ""
+    by_train: list[tuple[int, int]] = field(default_factory=list)
+    by_segment: list[tuple[int, int]] = field(default_factory=list)
+
+    @classmethod
+    def failure(cls, error: BaseException) -> Outcome:
+        return cls(error=" ".join(f"{type(error).__name__}: {error}".split()))
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Everything that the scenarios share. Each worker receives it once."""
+
+    network: Network
+    settings: Settings
+
+    def __call__(self, case: Case) -> Outcome:
+        try:
+            return _outcome(self.solve(case))
+        except Exception as error:
+            return Outcome.failure(error)
+
+    def solve(self, case: Case) -> Result:
+        # Only the workers need the kernel.
+        from railnet.search.reschedule import solve
+
+        return solve(place(self.network, case.disturbance), self.settings, threads=1)
+
+
+def _outcome(result: Result) -> Outcome:
+    if result.search.status == "interrupted":
+        raise InterruptedError("the worker was stopped in the middle of its search")
+    network, scores = result.network, result.plan.scores
+    trains = {name: train for train, name in enumerate(network.train_names)}
+    by_train: Counter[int] = Counter()
+    by_segment: Counter[int] = Counter()
+    for leader, _, wait in result.propagation.edges(data=True):
+        by_train[trains[leader]] += int(wait["delay_s"])
+        by_segment[wait["segment"]] += int(wait["delay_s"])
+    figures = [
+        scores.weighted_delay_h,
+        result.baselines["first-come"].weighted_delay_h,
+        result.baselines["keep-order"].weighted_delay_h,
+        scores.total_delay_h,
+        scores.affected_trains,
+        len(result.section_propagation),
+        round(recovery_s(result._scenario, result.plan.times) / 60, 1),
+        round(by_train.total() / 60, 1),
+    ]
+    return Outcome(figures, by_train=list(by_train.items()), by_segment=list(by_segment.items()))

@@ -1,0 +1,167 @@
+"""Where and when a timetable is fragile: the page of a sweep, and its heat map."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from railnet.errors import InputError
+from railnet.model.calls import Ints
+from railnet.model.clock import parse_clock, spoken_clock
+from railnet.model.network import Network
+from railnet.views import palette
+from railnet.views.drawing import railway_map
+from railnet.views.plotting import Json, axis, figure, literal, to_plotly
+from railnet.views.shell import render
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from railnet.sweeping.tally import Tally
+
+_LISTED = 10
+_DELAY_SLOT_S = 1800
+_MOST_SLOTS = 150
+_NEEDED = {"kind", "section", "from", "to", "start", "minutes", "weighted_delay_h", "first_come_weighted_delay_h"}
+_HEAT = ("#fbf7e8", *palette.RAMP)
+
+
+def view_sweep(table: pd.DataFrame, *, minutes: float | None = None) -> Figure:
+    """Draw a sweep's weighted delay by place and time.
+
+    Parameters
+    ----------
+    table
+        From :func:`railnet.sweep`, or read from its ``sweep.csv``.
+    minutes
+        Which duration to show; by default the longest.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A heat map with a row per segment. A cell that covers several scenarios shows their mean.
+    """
+    if not isinstance(table, pd.DataFrame) or not set(table.columns) >= _NEEDED or table.empty:
+        raise InputError("this is not the table of a sweep. Give what railnet.sweep returns, with at least one row.")
+    durations = sorted(set(table["minutes"]))
+    if minutes is not None and minutes not in durations:
+        raise InputError(f"minutes is {minutes!r}. Give one of {', '.join(f'{known:g}' for known in durations)}.")
+    minutes = minutes or durations[-1]
+    title = f"Weighted delay after a {table['kind'].iloc[0]} of {minutes:g} min"
+    return to_plotly(_heat_map(table[table["minutes"] == minutes]), title)
+
+
+def sweep_page(tally: Tally) -> str:
+    """``sweep.html``, of the scenarios that are finished."""
+    network, table = tally.network, tally.table()
+    solved = table[table["error"] == ""]
+    durations = [_duration(network, rows) for _, rows in solved.groupby("minutes")]
+    segments = [
+        f"{start} to {end}" for start, end in zip(network.segments["from"], network.segments["to"], strict=True)
+    ]
+    kind = tally.cases[0].kind
+    return render(
+        "sweep.html",
+        title=f"{network.name or 'Network'}: where a {kind} hurts most",
+        data={"map": railway_map(network), "durations": durations},
+        kind=kind,
+        settings=tally.settings,
+        solved=len(solved),
+        unfinished=len(tally.cases) - len(table),
+        failures=table[table["error"] != ""].head(_LISTED).to_dict("records"),
+        failed=len(table) - len(solved),
+        segments=_culprits(segments, tally.by_segment),
+        trains=_culprits(network.train_names, tally.by_train),
+    )
+
+
+def _duration(network: Network, rows: pd.DataFrame) -> Json:
+    """What the page shows of the scenarios of one duration."""
+    means = rows.groupby(["from", "to"], sort=False)["weighted_delay_h"].agg(["mean", "max"])
+    limits = (means["mean"].max() * np.array([0.125, 0.25, 0.5])).tolist()
+    edges = [
+        {
+            "id": network.graph.edges[ends]["segment"],
+            "color": palette.RAMP[int(np.searchsorted(limits, mean_h))] if mean_h else palette.QUIET,
+            "note": f"Weighted delay: {mean_h:.2f} h on average, {worst_h:.2f} h at worst",
+        }
+        for ends, mean_h, worst_h in means.itertuples()
+    ]
+    worst = rows.sort_values("weighted_delay_h", ascending=False, kind="stable").head(_LISTED)
+    return {
+        "minutes": float(rows["minutes"].iloc[0]),
+        "mean_h": float(rows["weighted_delay_h"].mean()),
+        "first_come_h": float(rows["first_come_weighted_delay_h"].mean()),
+        "harmless": float((rows["weighted_delay_h"] == 0).mean()),
+        "fragile": " to ".join(means["mean"].idxmax()),  # type: ignore[arg-type]
+        "fragile_h": float(means["mean"].max()),
+        "heat": _heat_map(rows),
+        "edges": edges,
+        "bands": [*(f"up to {limit:.2g} h" for limit in limits), f"over {limits[-1]:.2g} h"],
+        "worst": worst.drop(columns=["visit", "budget", "seed"]).to_dict("records"),
+    }
+
+
+def _heat_map(rows: pd.DataFrame) -> Json:
+    slot_s, slots_s = _slots(rows)
+    place, places = pd.MultiIndex.from_frame(rows[["section", "from", "to"]].astype(str)).factorize()
+    cells = rows[["weighted_delay_h", "first_come_weighted_delay_h"]].groupby([place, slot_s]).mean().round(2)
+    delay_h, first_come_h = (
+        grid.astype(object).where(grid.notna(), None).to_numpy().tolist()
+        for grid in (cells[column].unstack().reindex(columns=slots_s) for column in cells)
+    )
+    # A square root keeps the many mild scenarios apart from each other beside a few severe ones.
+    scale = [[(step / (len(_HEAT) - 1)) ** 2, colour] for step, colour in enumerate(_HEAT)]
+    trace = {
+        "type": "heatmap",
+        "x": [spoken_clock(start_s) for start_s in slots_s],
+        "y": [literal(f"{start} → {end}") for _, start, end in places],
+        "z": delay_h,
+        "customdata": first_come_h,
+        "hovertemplate": "%{y}, %{x}<br><b>%{z} h</b> weighted delay<br>First-come: %{customdata} h<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": scale,
+        "zmin": 0,
+        "zmax": float(cells["weighted_delay_h"].fillna(0).max()) or 1,
+        "colorbar": {
+            "title": {"text": "h"},
+            "thickness": 12,
+            "lenmode": "pixels",
+            "len": 140,
+            "y": 1,
+            "yanchor": "top",
+        },
+        "xgap": 1,
+        "ygap": 1,
+    }
+    sections = np.array([section for section, *_ in places])
+    bounds = np.flatnonzero(sections[1:] != sections[:-1]) + 0.5
+    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": palette.INK, "width": 1}}
+    return figure(
+        [trace],
+        height=min(4000, max(240, 80 + 14 * len(places))),
+        xaxis=axis("", type="category", side="top", showgrid=False, nticks=16),
+        yaxis=axis("", type="category", autorange="reversed", showgrid=False, tickfont={"size": 10}),
+        shapes=[across | {"y0": bound, "y1": bound} for bound in bounds.tolist()],
+    )
+
+
+def _slots(rows: pd.DataFrame) -> tuple[Ints, list[int]]:
+    """The heat map's column for each row, and all its columns. Starts that are scattered or too many share one."""
+    start_s = np.array([parse_clock(start) for start in rows["start"]])
+    if rows["kind"].iloc[0] == "blockage" and len(distinct := np.unique(start_s)) <= _MOST_SLOTS:
+        return start_s, distinct.tolist()
+    slot_s = start_s // _DELAY_SLOT_S * _DELAY_SLOT_S
+    return slot_s, list(range(slot_s.min(), slot_s.max() + 1, _DELAY_SLOT_S))
+
+
+def _culprits(names: list[str], totals: Ints) -> list[Json]:
+    delay_s, scenarios = totals.T
+    return [
+        {"name": names[row], "hours": delay_s[row] / 3600, "scenarios": int(scenarios[row])}
+        | {"share": delay_s[row] / delay_s.max()}
+        for row in np.argsort(-delay_s, kind="stable")[:_LISTED].tolist()
+        if delay_s[row]
+    ]
