@@ -11,9 +11,15 @@ from .console import counted, heading, note, print_table, say
 if TYPE_CHECKING:
     from railnet import Result, Scores
 
-_MOST_PLANS = 8
+_MOST_PLANS = 10
 _FIRST_ORDERS = 6
-_SCORE_HEADINGS = ("Weighted\ndelay (h)", "Total\ndelay (h)", "Affected\ntrains", "Adjust-\nments", "Per\ntrain")
+_SCORE_HEADINGS = (
+    "Weighted\ndelay (h)",
+    "Total\ndelay (h)",
+    "Affected\ntrains",
+    "Adjustments\nin all",
+    "Adjustments\nper train",
+)
 _ENDINGS = {
     "exhausted": "and left no branch open",
     "converged": "until it stopped improving",
@@ -32,7 +38,7 @@ def print_result(result: Result, out: Path, *, html: bool) -> None:
     say()
     method = result.settings.method
     others = {name: scores for name, scores in result.baselines.items() if name != method}
-    print_scores({method: result.plan.scores} | others, "Method", bold=0)
+    _print_scores({method: result.plan.scores} | others, "Method", bold=0)
     _print_search(result)
     _print_front(result)
     _print_orders(result)
@@ -43,7 +49,7 @@ def print_result(result: Result, out: Path, *, html: bool) -> None:
     say(f"Saved in {out}." + (f" Open {out / 'report.html'} to see the plan." if html else ""), "green")
 
 
-def print_scores(scores: Mapping[str, Scores], title: str, *, bold: int | None = None) -> None:
+def _print_scores(scores: Mapping[str, Scores], title: str, *, bold: int | None = None) -> None:
     """A row of figures for each timetable."""
     rows = [
         (
@@ -101,19 +107,18 @@ def _print_search(result: Result) -> None:
 
 
 def _print_front(result: Result) -> None:
-    plans, choice = result.plans, result.settings.choose
+    plans = result.plans
     if len(plans) == 1:
         if result.search.status != "baseline":
             say("The front has one plan.")
         return
     where = f" of {result.front['section'].iloc[0]}" if result.front["section"].iloc[0] else ""
-    chooser = choice if isinstance(choice, str) else "you"
-    heading(f"The front{where}: {len(plans)} plans, of which {chooser} chose plan {result.plan.number}")
+    heading(f"The front{where}: {len(plans)} plans that trade delay against adjustments")
     # Evenly spaced plans show the whole trade-off where the first few would show one corner of it.
     places = {round(step * (len(plans) - 1) / (_MOST_PLANS - 1)) for step in range(_MOST_PLANS)}
     shown = [plan for place, plan in enumerate(plans) if place in places or plan is result.plan]
     labels = {f"{plan.number}{' chosen' * (plan is result.plan)}": plan.scores for plan in shown}
-    print_scores(labels, "Plan", bold=shown.index(result.plan))
+    _print_scores(labels, "Plan", bold=shown.index(result.plan))
     rest = f"plans.csv has all {len(plans)}. " if len(shown) < len(plans) else ""
     say(f"{rest}Pick another with --choose NUMBER.", "dim")
 

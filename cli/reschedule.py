@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -74,6 +77,18 @@ def reschedule_command(
     run_case(network, disturbance, flags, options, out, html=not no_html, as_json=as_json)
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Imports and pages make a million objects that last, which need not be searched for garbage over and over."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_collecting_seldom()
 def run_case(
     folder: Path,
     file: Path | None,

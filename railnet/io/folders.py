@@ -10,6 +10,7 @@ import os
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ from railnet.errors import InputError
 from railnet.io.text import PathLike
 
 _WORK = ".railnet-writing"
+_MOST_WAIT_S = 30
 _PAGE_MARK = b'name="generator" content="railnet'
 
 
@@ -106,7 +108,12 @@ def _locked(folder: Path) -> Iterator[None]:
             with suppress(OSError):
                 descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
                 stack.callback(os.close, descriptor)
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
+                # A lock held for longer than any write takes is another program's, and may never be released.
+                for _ in range(_MOST_WAIT_S * 20):
+                    with suppress(BlockingIOError):
+                        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    time.sleep(0.05)
         yield
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from railnet.check.conflicts import find_conflicts
 from railnet.errors import InputError, did_you_mean
-from railnet.io.folders import check_vacant, check_writable, replace_files, settled
+from railnet.io.folders import check_vacant, check_writable, has_mark, replace_files, settled
 from railnet.io.limits import MOST_CALLS, MOST_STATIONS, MOST_TRAINS, check_count
 from railnet.io.lines import parse_sections, parse_stations
 from railnet.io.tables import Table, read_table
@@ -37,6 +37,7 @@ _TIMETABLE = {"train": "", "station": "", "arrival_s": 0, "departure_s": 0, "sto
 _TRAINS = {"train": "", "speed_grade": 1.0, "stop_ratio": np.nan, "km_before": 0.0, "km_after": 0.0}
 
 _MOST_CONFLICTS_LISTED = 20
+_MARK = "# Written by railnet"
 
 _Part = TypeVar("_Part")
 
@@ -268,7 +269,7 @@ def check_network_folder(folder: PathLike) -> None:
     """Raise if :func:`write_network` could not write there."""
     check_writable(folder)
     with settled(folder):
-        if not all(Path(folder, name).is_file() for name in ("network.toml", "sections.csv")):
+        if not has_mark(Path(folder, "network.toml"), _MARK.encode()):
             check_vacant(folder, NETWORK_FILES, "network")
 
 
@@ -286,7 +287,8 @@ def network_files(network: Network) -> dict[str, str | bytes]:
         "trains.csv": csv_bytes(_without_blank(network.trains, ("stop_ratio",))),
         # Every rule is spelt out, so that the folder means the same if a later release changes a default.
         "rules.toml": toml_lines(asdict(network.rules)),
-        "network.toml": toml_lines({"format_version": FORMAT_VERSION} | facts),
+        "network.toml": f"{_MARK}, which replaces this network if told to write here again.\n"
+        + toml_lines({"format_version": FORMAT_VERSION} | facts),
     }
 
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import json
-import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -12,7 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -20,6 +17,7 @@ import railnet
 from railnet.errors import InputError
 from railnet.io.disturbances import disturbances_toml, read_disturbances
 from railnet.io.folders import check_vacant, check_writable, foreign_pages, has_mark, replace_files, settled
+from railnet.io.graphml import graphml_text, parse_tree
 from railnet.io.network import NETWORK_FILES, network_files, read_network
 from railnet.io.plans import timetable_csv
 from railnet.io.text import PathLike, missing, read_bytes
@@ -44,7 +42,6 @@ _FILES = (
 )
 _PAGES = ("report.html", "tree.html", "network.html")
 _SAVED_NODES = 3000
-_NOT_IN_XML = re.compile(b"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 _Record = TypeVar("_Record", Scores, Settings, SearchReport)
 
@@ -78,7 +75,7 @@ def write_result(result: Result, folder: PathLike, *, html: bool = True) -> None
         "orders.csv": csv_bytes(result.plan.orders),
         "plans.csv": csv_bytes(result.front),
         "delays.csv": csv_bytes(result.delays),
-        "tree.graphml": _graphml(result._tree.graph(max_nodes=_SAVED_NODES)),
+        "tree.graphml": graphml_text(result._tree.graph(max_nodes=_SAVED_NODES)),
         "summary.json": _json(result.summary, indent=2),
     }
     if html:
@@ -128,7 +125,9 @@ def read_result(folder: PathLike) -> Result:
         _, record = (_read_versioned(folder / name) for name in ("summary.json", _RECORD))
         network = read_network(folder / _INPUTS, allow_conflicts=True)
         disturbances = read_disturbances(folder / _DISTURBANCES) if record.get("disturbances") else []
-        tree = _read_tree(folder / "tree.graphml")
+        tree = parse_tree(read_bytes(folder / "tree.graphml"))
+    if tree is None:
+        raise _damaged(folder / "tree.graphml")
     scenario = place(network, disturbances, _DISTURBANCES)
     try:
         if record["inputs_crc"] != _fingerprint(scenario):
@@ -156,24 +155,6 @@ def _read_versioned(path: Path) -> dict[str, Any]:
         raise _damaged(path) from None
     check_format_version(str(path), version)
     return document
-
-
-def _graphml(graph: nx.DiGraph[int]) -> bytes:
-    buffer = io.BytesIO()
-    nx.write_graphml_xml(graph, buffer, named_key_ids=True, infer_numeric_types=True, prettyprint=False)
-    return _NOT_IN_XML.sub(b"?", buffer.getvalue()).replace(b"><node ", b">\n<node ").replace(b"><edge ", b">\n<edge ")
-
-
-def _read_tree(path: Path) -> StrategyTree:
-    data = read_bytes(path)
-    try:
-        graph: nx.DiGraph[int] = nx.DiGraph(nx.read_graphml(io.BytesIO(data), node_type=int))
-        # Anything but a tree whose parents come first would send the walks from leaf to root round in circles.
-        if nx.is_arborescence(graph) and all(parent < child for parent, child in graph.edges):
-            return StrategyTree.from_graph(graph)
-    except (LookupError, TypeError, ValueError, SyntaxError, nx.NetworkXException):
-        pass
-    raise _damaged(path)
 
 
 def _fingerprint(scenario: Scenario) -> int:

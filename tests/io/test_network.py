@@ -77,7 +77,7 @@ def test_writing_replaces_a_network_of_its_own_but_no_other_files(read, tmp_path
     railnet.write_network(read(rules="min_dwell = 45"), tmp_path / "copy")
     railnet.write_network(read(rules=""), tmp_path / "copy")
     assert railnet.read_network(tmp_path / "copy").rules == railnet.Rules()
-    write_files(tmp_path / "raw", timetable="mine")
+    write_files(tmp_path / "raw", timetable="mine", network="format_version = 1")
     with pytest.raises(InputError, match=r"holds timetable\.csv"):
         railnet.write_network(read(), tmp_path / "raw")
     assert (tmp_path / "raw" / "timetable.csv").read_text() == "mine"
