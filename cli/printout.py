@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .console import counted, heading, note, print_table, say
 
 if TYPE_CHECKING:
-    from railnet import Result, Scores
+    from railnet import Result
 
 _MOST_PLANS = 10
 _FIRST_ORDERS = 6
@@ -35,12 +36,10 @@ def print_result(result: Result, out: Path, *, html: bool) -> None:
     for disturbance in result.disturbances:
         say(f"{disturbance}.", "bold")
     say(_saving(result))
-    say()
-    method = result.settings.method
-    others = {name: scores for name, scores in result.baselines.items() if name != method}
-    _print_scores({method: result.plan.scores} | others, "Method", bold=0)
-    _print_search(result)
-    _print_front(result)
+    if result.summary["sections"]:
+        _print_methods(result)
+        _print_search(result)
+        _print_front(result)
     _print_orders(result)
     for text in (*result.notes, *_formula_notes(result)):
         say()
@@ -49,20 +48,22 @@ def print_result(result: Result, out: Path, *, html: bool) -> None:
     say(f"Saved in {out}." + (f" Open {out / 'report.html'} to see the plan." if html else ""), "green")
 
 
-def _print_scores(scores: Mapping[str, Scores], title: str, *, bold: int | None = None) -> None:
-    """A row of figures for each timetable."""
-    rows = [
-        (
-            name,
-            f"{s.weighted_delay_h:.2f}",
-            f"{s.total_delay_h:.2f}",
-            s.affected_trains,
-            s.adjustments,
-            f"{s.average_adjustments:.2f}",
-        )
-        for name, s in scores.items()
-    ]
-    print_table((title, *_SCORE_HEADINGS), rows, bold=bold)
+def _print_methods(result: Result) -> None:
+    method = result.settings.method
+    others = {name: scores for name, scores in result.baselines.items() if name != method}
+    rows = [(name, *_figures(asdict(scores))) for name, scores in ({method: result.plan.scores} | others).items()]
+    say()
+    print_table(("Method", *_SCORE_HEADINGS), rows, bold=0)
+
+
+def _figures(scores: Mapping[Any, Any]) -> tuple[object, ...]:
+    return (
+        f"{scores['weighted_delay_h']:.2f}",
+        f"{scores['total_delay_h']:.2f}",
+        scores["affected_trains"],
+        scores["adjustments"],
+        f"{scores['average_adjustments']:.2f}",
+    )
 
 
 def _formula_notes(result: Result) -> list[str]:
@@ -107,20 +108,23 @@ def _print_search(result: Result) -> None:
 
 
 def _print_front(result: Result) -> None:
-    plans = result.plans
-    if len(plans) == 1:
+    section = result.front["section"].iloc[0]
+    front = result.front[result.front["section"] == section].drop_duplicates("plan").to_dict("records")
+    title = f"The front of {section}, the first section solved," if section else "The front"
+    if len(front) == 1:
         if result.search.status != "baseline":
-            say("The front has one plan.")
+            say(f"{title} has one plan.")
         return
-    where = f" of {result.front['section'].iloc[0]}" if result.front["section"].iloc[0] else ""
-    heading(f"The front{where}: {len(plans)} plans that trade delay against adjustments")
+    heading(f"{title} has {len(front)} plans")
     # Evenly spaced plans show the whole trade-off where the first few would show one corner of it.
-    places = {round(step * (len(plans) - 1) / (_MOST_PLANS - 1)) for step in range(_MOST_PLANS)}
-    shown = [plan for place, plan in enumerate(plans) if place in places or plan is result.plan]
-    labels = {f"{plan.number}{' chosen' * (plan is result.plan)}": plan.scores for plan in shown}
-    _print_scores(labels, "Plan", bold=shown.index(result.plan))
-    rest = f"plans.csv has all {len(plans)}. " if len(shown) < len(plans) else ""
-    say(f"{rest}Pick another with --choose NUMBER.", "dim")
+    places = {round(step * (len(front) - 1) / (_MOST_PLANS - 1)) for step in range(_MOST_PLANS)}
+    shown = [plan for place, plan in enumerate(front) if place in places or plan["chosen"]]
+    rows = [(f"{plan['plan']}{' chosen' * plan['chosen']}", *_figures(plan)) for plan in shown]
+    chosen = next((place for place, plan in enumerate(shown) if plan["chosen"]), None)
+    print_table(("Plan", *_SCORE_HEADINGS), rows, bold=chosen)
+    partial = "These figures stand before the later sections are solved. " if section else ""
+    rest = "plans.csv has every plan. " if section or len(shown) < len(front) else ""
+    say(f"{partial}{rest}Pick another with --choose NUMBER.", "dim")
 
 
 def _print_orders(result: Result) -> None:

@@ -55,6 +55,25 @@ def test_reschedule_reports_the_plan_beside_the_baselines_and_check_agrees():
     assert f"{result.plan.scores.weighted_delay_h:.2f} h" in checked.stdout
 
 
+def test_the_front_that_is_printed_is_the_one_in_plans_csv():
+    done = cli("reschedule", YANGTZE, YANGTZE / "blockage.toml", *QUICK, "--method", "sections")
+    front = railnet.read_result("out").front
+    chosen = front[front["chosen"]].iloc[0]
+    assert f"The front of {chosen['section']}" in done.stdout
+    assert f"{chosen['plan']} chosen {chosen['weighted_delay_h']:.2f}" in " ".join(done.stdout.split())
+
+
+def test_a_harmless_disturbance_is_said_to_be_so():
+    done = cli("reschedule", "net", "--block", "A", "B", "--at", "3:00", "--minutes", "5", *QUICK)
+    assert "No train is delayed. The timetable stays as planned." in done.stdout
+
+
+def test_a_name_left_as_a_formula_gets_a_note(network):
+    (network / "trains.csv").unlink()
+    builders.write_files(network, timetable=(network / "timetable.csv").read_text().replace("late", "=1+1"))
+    assert "Note: timetable.csv spells =1+1" in cli("reschedule", "net", *DELAY, *QUICK).stdout
+
+
 def test_json_is_the_summary_and_alone_on_stdout(tmp_path):
     done = cli("reschedule", "net", *DELAY, *QUICK, "--json", "--method", "sections", "--choose", "1", "--seed", "3")
     summary = json.loads(done.stdout)

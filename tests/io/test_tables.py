@@ -47,6 +47,8 @@ def saved(book):
             ("cp1252", names)
             for names in ("Zürich Genève", "Conceição", "Östersund Åre", "L’Aquila Évry", "Größe", "Tromsø")
         ],
+        ("cp932", "東京 品川 新横浜 小田原 熱海 三島 静岡 浜松 名古屋 京都 新大阪 のぞみ ひかり"),
+        ("cp949", "서울 광명 천안아산 오송 대전 김천구미 동대구 경주 울산 부산"),
         ("big5", "南港 台北 板橋 桃園 新竹 苗栗 台中 彰化 雲林 嘉義 台南 左營"),
     ],
 )
