@@ -11,7 +11,8 @@ import pandas as pd
 from railnet.importing.completion import complete
 from railnet.importing.fitting import Misfit
 from railnet.importing.routing import Router
-from railnet.importing.source import Log, Source, Station, Trip, counted, some
+from railnet.importing.source import Log, Source, Station, Trip, some
+from railnet.io.cells import counted
 from railnet.io.limits import MOST_CALLS, check_count
 from railnet.io.lines import MOST_KM
 from railnet.io.network import build_network

@@ -7,8 +7,9 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from railnet.importing.routing import Router
-from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
+from railnet.importing.source import DAY_S, Call, Log, Source, Trip, some
 from railnet.importing.trips import parts, timed_hops
+from railnet.io.cells import counted
 
 # A train that would have to be this fast, outright and against the usual speed, takes a shorter line elsewhere.
 _IMPOSSIBLE_KMH = 400

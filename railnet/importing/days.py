@@ -55,8 +55,9 @@ def parse_date(text: str) -> datetime.date | None:
     readings = []
     if match := re.match(r"(\d{4})(?:(\d\d)(\d\d)|[-/.年](\d\d?)[-/.月](\d\d?))(?!\d)", text.strip()):
         readings = [(match[1], match[2] or match[4], match[3] or match[5])]
-    elif match := re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)", text.strip()):
-        readings = [(match[3], match[2], match[1]), (match[3], match[1], match[2])]
+    elif match := re.match(r"(\d\d?)[-/.](\d\d?)([-/.])(\d{4})(?!\d)", text.strip()):
+        # Those who write dates with dots put the day first.
+        readings = [(match[4], match[2], match[1]), (match[4], match[1], match[2])][: 1 if match[3] == "." else 2]
     dates = set()
     for year, month, day in readings:
         with suppress(ValueError):

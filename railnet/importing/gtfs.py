@@ -17,10 +17,10 @@ from railnet.errors import InputError
 from railnet.importing.distances import ASSUMED_KMH, straight_km
 from railnet.importing.feed import Calendar, Feed, rows_of
 from railnet.importing.listing import is_no_time, wanted_routes
-from railnet.importing.source import DAY_S, Call, Log, Source, Station, Trip, counted, some
+from railnet.importing.source import DAY_S, Call, Log, Source, Station, Trip, some
 from railnet.importing.stations import coordinates
 from railnet.importing.trips import km_between
-from railnet.io.cells import parse_times, quoted
+from railnet.io.cells import counted, parse_times, quoted
 from railnet.io.limits import MOST_CALLS, check_count
 from railnet.model.clock import format_clock
 

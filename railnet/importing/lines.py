@@ -11,7 +11,8 @@ import networkx as nx
 
 from railnet.importing.distances import ASSUMED_KMH, LEAST_KM, Basis, Distance, Pair, hop_distances, pair, straight_km
 from railnet.importing.routing import Router, Way
-from railnet.importing.source import Log, Source, Trip, counted
+from railnet.importing.source import Log, Source, Trip
+from railnet.io.cells import counted
 
 # How much longer the way through other stations may seem than a direct hop, for the two to be one track: without
 # and with a train that calls at both ends and between. A straight line cuts corners, and an express saves time.
@@ -50,8 +51,8 @@ def skipping_hops(trips: list[Trip], km: Callable[[Pair], float]) -> dict[Pair, 
     hops = {pair(*hop) for pattern in patterns for hop in pairwise(pattern)}
     detours: dict[Pair, float] = {}
     for pattern in patterns:
-        own = [pair(*hop) for hop in pairwise(pattern)]
-        places = zip(pattern, accumulate(map(km, own), initial=0.0), strict=True)
+        legs = [pair(*hop) for hop in pairwise(pattern)]
+        own, places = set(legs), zip(pattern, accumulate(map(km, legs), initial=0.0), strict=True)
         for (start, start_km), (end, end_km) in combinations(places, 2):
             if (ends := pair(start, end)) in hops and ends not in own:
                 detours[ends] = min(detours.get(ends, math.inf), end_km - start_km)

@@ -105,7 +105,8 @@ def _runs(table: Table, calls: list[Call]) -> list[list[int]]:
     key = ("", "", "")
     for row, cells in enumerate(zip(*(table.text(role).tolist() for role in ("train", "days", "date")), strict=True)):
         # Merged cells give a train's name and days once, in its first row.
-        key = cells if cells[0] and (cells[0] != key[0] or cells[1] or cells[2]) else key
+        if (name := cells[0].casefold()) and (name != key[0] or cells[1] or cells[2]):
+            key = name, cells[1], cells[2]
         if calls[row].station:
             groups[key].append(row)
     if nameless := groups.pop(("", "", ""), []):

@@ -104,16 +104,17 @@ def _bare(name: str) -> str:
 def _line(entry: object, number: int, file: str) -> _Line:
     places = [_place(station, file) for station in _get(entry, "stations", list, file)]
     name = _get(entry, "name", str, file, "").strip() or f"line {number}"
-    # A railway may come back to where it began, but no station is in two places along it.
+    direction = _get(_get(entry, OWN_KEY, dict, file, {}), "direction", str, file, None)
+    # An exported section may be a ring, but no station is in two places along a line.
     firsts = {place.id: place for place in reversed(places)}
-    closes = len(firsts) > 2 and places[0].id == places[-1].id
+    closes = direction is not None and len(firsts) > 2 and places[0].id == places[-1].id
     places = [place for place in places if firsts[place.id] is place] + places[-1:] * closes
     # Two yards of one station may share a km, but a segment needs a length.
     sign = math.copysign(1, places[-1].km - places[0].km) if places else 1
     for before, place in pairwise(places):
         if (place.km - before.km) * sign < 1e-4:
             place.km = round(before.km + sign * LEAST_KM, 6)
-    return _Line(name, places, _get(_get(entry, OWN_KEY, dict, file, {}), "direction", str, file, None))
+    return _Line(name, places, direction)
 
 
 def _place(entry: object, file: str) -> _Place:

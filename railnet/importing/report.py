@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from railnet.importing.source import counted
+from railnet.io.cells import counted
 from railnet.model.network import Network
 
 REPORT_FILE = "import-report.txt"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -15,9 +16,9 @@ from railnet.importing.headings import Headings
 from railnet.importing.lines import skipping_hops
 from railnet.importing.listing import Listed, select
 from railnet.importing.long_table import find_long_table, read_long_table
-from railnet.importing.source import Log, Source, Trip, counted, some
+from railnet.importing.source import Log, Source, Trip, some
 from railnet.importing.wide_table import WideSheet
-from railnet.io.cells import quoted
+from railnet.io.cells import counted, quoted
 from railnet.io.grids import Grid, read_grids
 from railnet.io.limits import MOST_CALLS
 
@@ -59,8 +60,18 @@ def read_sheets(
     if skipped:
         log.assume(f"No timetable was recognised in {some(grid.name for grid in skipped)}.")
     trips, date = select(listed, date, routes, log)
+    spellings: dict[str, str] = {}
+    order = [_as_first_spelt(station, spellings) for station in order]
+    for call in (call for trip in trips for call in trip.calls):
+        call.station = _as_first_spelt(call.station, spellings)
     _tell_passes_from_stops(trips, log)
     return Source(name=name, trips=trips, station_order=order, date=date, repeats_daily=not listed[0].date)
+
+
+def _as_first_spelt(station: str, spellings: dict[str, str]) -> str:
+    """Letter case, spaces and the way that accents are stored do not make another station."""
+    tidy = " ".join(unicodedata.normalize("NFC", station).split())
+    return spellings.setdefault(tidy.casefold().replace(" ", ""), tidy)
 
 
 def _check_columns(grids: list[Grid], headings: Headings, columns: Mapping[str, str]) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from railnet.errors import InputError
+from railnet.io.cells import counted
 
 DAY_S = 86400
 _MOST_REASONS = 10
@@ -104,12 +105,3 @@ def some(names: Iterable[str], most: int = 6) -> str:
     """
     listed = list(names)
     return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "train"), counted(1200, "train")
-    ('1 train', '1,200 trains')
-    """
-    return f"{count:,} {noun}{'s' * (count != 1)}"

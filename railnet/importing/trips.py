@@ -9,7 +9,8 @@ from itertools import chain, count, groupby, pairwise
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from railnet.importing.source import DAY_S, Call, Log, Source, Trip, counted, some
+from railnet.importing.source import DAY_S, Call, Log, Source, Trip, some
+from railnet.io.cells import counted
 from railnet.model.clock import LATEST_S, spoken_clock
 
 

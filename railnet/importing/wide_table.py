@@ -94,7 +94,9 @@ class WideSheet:
         inside = [column for column in inside if "ignore" not in roles[column]]
         if not beside:
             return []
-        top = self._axis([_Margin(_first(row[c] for c in beside), [row[c] for c in inside]) for row in header])
+        top = self._axis(
+            [_Margin(self._row_title([row[c] for c in beside]), [row[c] for c in inside]) for row in header]
+        )
         side = self._axis([_Margin(self._title(titles[column]), list(columns[column])) for column in beside])
         if not any(top.names) or (len(timed) <= 3 and not any(side.events) and _repeats(side.names)):
             return []  # a row per call, under headings that are not known
@@ -104,6 +106,10 @@ class WideSheet:
 
     def _title(self, titles: list[str]) -> str:
         return _first(title for title in titles if self.headings.role(title)) or _first(reversed(titles))
+
+    def _row_title(self, cells: list[str]) -> str:
+        """A header row may hold the titles of several columns too, and then the one that names things counts."""
+        return _first(cell for cell in cells if self.headings.role(cell) in ("train", "station")) or _first(iter(cells))
 
     def _event(self, cell: str) -> str:
         role = self.headings.role(cell)

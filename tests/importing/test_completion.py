@@ -1,8 +1,10 @@
+import random
+
 import pytest
 
 import railnet
 from railnet.check.overtakes import overtakes
-from railnet.model.clock import parse_clock
+from railnet.model.clock import format_clock, parse_clock
 from tests.builders import write_files
 from tests.importing.feeds import busy_railway, calls_of, write_feed
 
@@ -61,6 +63,28 @@ def test_a_busy_railway_is_recovered_from_its_rounded_departures(imported, tmp_p
     published = [parse_clock(call.split()[1]) for calls in trips.values() for call in calls.split(",")]
     assert network.planned.departure[network.planned.stop].tolist() == published
     assert len(overtaken_at(network)) > 30
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_jumble_of_trains_becomes_a_sound_network_with_each_accounted_for(imported, write, seed):
+    rng, names = random.Random(seed), "ABCDEFG"
+    rows, departures = [], set()
+    for train in range(25):
+        place, time, step = rng.randrange(7), 8 * 3600 + rng.randrange(90) * 60, rng.choice((1, -1))
+        for _ in range(rng.randint(2, 7)):
+            leaves = time + rng.choice((0, 0, 60, 300))
+            rows.append(f"T{train},{names[place % 7]},{format_clock(time)},{format_clock(leaves)},1\n")
+            departures.add((f"T{train}", names[place % 7], leaves))
+            skipped = rng.choice((1, 1, 2, 3))
+            place, time = place + step * skipped, leaves + 60 * rng.randint(2 * skipped, 5 * skipped)
+            step *= rng.choice((1, 1, 1, 1, -1))
+    stations = "station,overtaking\n" + "".join(f"{name},{rng.choice(('yes', 'no'))}\n" for name in names)
+    table = write("train,station,arrival,departure,stop\n" + "".join(rows))
+    outcome = imported(table, stations=write(stations, "stations.csv"))
+    network = outcome.network
+    assert {*network.train_names, *outcome.left_out, *outcome.merged} >= {f"T{train}" for train in range(25)}
+    leaving = network.timetable[network.planned.stop & ~network.calls.last]
+    assert all((row.train.rstrip("bc"), row.station, row.departure_s) in departures for row in leaving.itertuples())
 
 
 def stops_only(folder, timetable, overtaking_at_b="yes"):

@@ -139,6 +139,17 @@ def test_times_with_dates_give_the_trains_of_one_day(imported, write):
         railnet.import_network(path, date="2025-08-01")
 
 
+def test_letter_case_and_spaces_make_no_other_station_or_train(imported, write):
+    table = "train,station,time\nG1,Ash Vale,8:00\ng1,北京南,8:10\nG3,ASH  VALE,9:00\nG3,北 京 南,9:10\n"
+    network = imported(write(table)).network
+    assert (network.train_names, network.station_ids) == (["G1", "G3"], ["Ash Vale", "北京南"])
+
+
+def test_the_columns_about_trains_may_stand_anywhere(imported, write):
+    network = imported(write("Days,A,B,Train,Notes\ndaily,8:00,8:10,1,buffet\ndaily,9:10,9:00,2,no bikes\n")).network
+    assert (route_of(network, "1"), route_of(network, "2")) == ("A B", "B A")
+
+
 def test_a_number_used_twice_is_two_trains(imported, write):
     table = "train,station,time\n1,A,18:00\n1,B,18:10\n2,A,9:00\n2,B,9:10\n3,A,9:30\n3,B,9:40\n1,A,7:00\n1,B,7:10\n"
     assert imported(write(table)).network.train_names == ["1", "1b", "2", "3"]
