@@ -141,7 +141,7 @@ def _heat_map(rows: pd.DataFrame) -> Json:
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": palette.INK, "width": 1}}
     return figure(
         [trace],
-        height=min(4000, max(240, 80 + 14 * len(places))),
+        height=120 + min(4000, 40 * len(places), max(440, 14 * len(places))),
         xaxis=axis("", type="category", side="top", showgrid=False, nticks=16),
         yaxis=axis("", type="category", autorange="reversed", showgrid=False, tickfont={"size": 10}),
         shapes=[across | {"y0": bound, "y1": bound} for bound in bounds.tolist()],

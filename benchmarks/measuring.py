@@ -1,0 +1,74 @@
+"""What the benchmarks share: running a command under a stopwatch, and printing Markdown tables."""
+
+from __future__ import annotations
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+import railnet
+
+RAILNET = (sys.executable, "-c", "from railnet_cli.main import run; run()")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished command. ``peak_mb`` is that of its largest process."""
+
+    output: str
+    seconds: float
+    peak_mb: float
+
+
+def run(*command: object) -> Run:
+    """Run a command in a process of its own, and stop the benchmark if it fails."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        started = time.perf_counter()
+        process = subprocess.Popen([str(part) for part in command], stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read().decode(errors='replace')}")
+        return Run(output.read().decode(), seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def warm_up() -> None:
+    """Run railnet once, so that no measurement includes compiling its kernel or Python's bytecode."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    case = Path(__file__).parents[1] / "fixtures" / "overtake"
+    with tempfile.TemporaryDirectory() as out:
+        run(*RAILNET, "reschedule", case, case / "disturbance.toml", "--out", out)
+
+
+def print_machine() -> None:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    model = next((line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine())
+    print(
+        f"railnet {railnet.__version__}, Python {platform.python_version()}, {platform.system()}, "
+        f"{os.cpu_count()} cores ({model}), {psutil.virtual_memory().total / 2**30:.0f} GB"
+    )
+
+
+def print_table(title: str, rows: Iterable[Mapping[str, object]]) -> None:
+    """Print each row as it comes, so that a long benchmark shows its progress. The keys are the headings."""
+    for place, row in enumerate(rows):
+        if not place:
+            print(f"\n### {title}\n\n| {' | '.join(row)} |\n|{'---|' * len(row)}")
+        print(f"| {' | '.join(_cell(value) for value in row.values())} |", flush=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if value != value else f"{value:,.2f}"
+    return f"{value:,}" if isinstance(value, int) else str(value).replace("|", "\\|")
