@@ -77,11 +77,21 @@ def _setting_back(scenario: Scenario, times: Times) -> Iterator[tuple[int, float
         yield call, 0.0, min(2 * now_s - left_s, int(times.departure[call]))
 
 
+def _under_way(scenario: Scenario, times: Times) -> Iterator[tuple[int, float, int]]:
+    """Where each train that is between stations now, and will not arrive as planned, has got to at its planned pace."""
+    planned, now_s = scenario.network.planned, scenario.now_s
+    runs = np.flatnonzero(~scenario.network.calls.last & (times.departure < now_s))
+    due_s = planned.arrival[runs + 1]
+    for call in runs[(now_s <= due_s) & (times.arrival[runs + 1] != due_s)].tolist():
+        left_s = int(times.departure[call])
+        yield call, (now_s - left_s) / (int(planned.arrival[call + 1]) - left_s), now_s
+
+
 def corners(scenario: Scenario, times: Times, trains: Flags) -> Points:
     """The corners of these trains' paths, train by train in order of time. Trains move evenly between corners."""
     calls = scenario.network.calls
     runs = np.flatnonzero(trains[calls.train] & ~calls.last)
-    turns = list(_setting_back(scenario, times))
+    turns = [*_setting_back(scenario, times), *_under_way(scenario, times)]
     for stand in standstills(scenario, times):
         turns += [(stand.call, stand.share, stand.start_s), (stand.call, stand.share, stand.end_s)]
     extra = np.array([turn for turn in turns if trains[calls.train[turn[0]]]]).reshape(-1, 3)
@@ -117,5 +127,5 @@ def lateness_s(scenario: Scenario, points: Points) -> Ints:
     """How long after its planned time a train is at each point; negative when it is early."""
     planned = scenario.network.planned
     due_s = planned.departure[points.call]
-    late_s: Ints = np.rint(points.time_s - due_s - points.share * (planned.arrival[points.call + 1] - due_s))
-    return late_s.astype(np.int64)
+    late_s = points.time_s - due_s - points.share * (planned.arrival[points.call + 1] - due_s)
+    return np.asarray(np.rint(late_s), np.int64)

@@ -32,7 +32,7 @@ def view_front(result: Result, *, section: str | None = None) -> Figure:
     """
     if section is None:
         return to_plotly(front.front_figure(require_result(result), outline(result)), "Pareto front")
-    fronts = front.section_fronts(require_result(result))
+    fronts = front.section_fronts(require_result(result), outline(result))
     position("front for the section", section, list(fronts))
     return to_plotly(fronts[section], f"Pareto front of {section}")
 

@@ -36,7 +36,7 @@ def cumulative_figure(scenario: Scenario, times: Times) -> Json:
         annotations=captions,
         hovermode="x unified",
         legend={"orientation": "h", "x": 0, "y": -0.1},
-        margin={"l": 60, "r": 24, "t": 44, "b": 36},
+        margin={"l": 60, "r": 32, "t": 44, "b": 36},
     )
 
 
@@ -96,6 +96,7 @@ def _with_total(traces: list[Json], moments_s: Ints, total_s: Ints) -> Json:
         yaxis=axis("Each train, min", rangemode="tozero"),
         yaxis2=axis("Total, h", rangemode="tozero", overlaying="y", side="right", showgrid=False, tickmode="auto")
         | {"color": palette.CHOSEN},
+        margin={"l": 60, "r": 84, "t": 36, "b": 36},
         annotations=[] if traces else [remark("No train is late.")],
     )
 

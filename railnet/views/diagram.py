@@ -81,7 +81,7 @@ def frame() -> Json:
     times = time_axis(0, 0, minor={"showgrid": True, "gridcolor": "#f6f8fa", "nticks": 4})
     stations = axis(gridcolor="#c9d0d8", showline=False, tickmode="array")
     label = {"showarrow": False, "borderpad": 0, "borderwidth": 0}
-    style = {"showlegend": True, "hoverdistance": 40, "template": {"layout": {"annotationdefaults": label}}}
+    style = {"showlegend": True, "hoverdistance": 16, "template": {"layout": {"annotationdefaults": label}}}
     layout: Json = figure([], xaxis=times, yaxis=stations, height=_HEIGHT, **style)["layout"]
     return layout
 

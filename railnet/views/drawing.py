@@ -12,7 +12,7 @@ from railnet.views.plotting import FONT, Json
 if TYPE_CHECKING:
     import pyvis.network
 
-_STATION_SPACING = 70
+_STATION_SPACING = 74
 
 
 def drawing(nodes: list[Json], edges: list[Json], *, node_style: Json, edge_style: Json, **more: object) -> Json:
@@ -48,11 +48,11 @@ def railway_map(network: Network) -> Json:
     places = (station_places(network) * _STATION_SPACING).round(1).tolist()
     nodes = [
         {"id": station, "label": label, "title": label, "x": place.real, "y": place.imag}
-        | {"size": 14 if station in bounds else 9}
+        | {"size": 16 if station in bounds else 11}
         for station, label, place in zip(network.station_ids, station_labels(network, "\n"), places, strict=True)
     ]
     node_style = {"shape": "dot", "borderWidth": 2, "color": {"background": "white", "border": palette.INK}}
-    edge_style = {"width": 11, "smooth": {"enabled": False}}
+    edge_style = {"width": 14, "smooth": {"enabled": False}}
     return drawing(nodes, _tracks(network), node_style=node_style | {"chosen": False}, edge_style=edge_style)
 
 
@@ -62,6 +62,6 @@ def _tracks(network: Network) -> list[Json]:
         title = f"{start} to {end}\n{facts['section']}: {facts['km']:g} km, {facts['trains']} trains"
         edge = {"id": facts["segment"], "from": start, "to": end, "section": facts["section"], "title": title}
         # The two directions of a line bow apart, so that each has its own tooltip. graph.js draws them parallel.
-        bowed = {"smooth": {"enabled": True, "type": "curvedCW", "roundness": 0.2}, "width": 9}
+        bowed = {"smooth": {"enabled": True, "type": "curvedCW", "roundness": 0.2}, "width": 11}
         edges.append(edge | bowed if network.graph.has_edge(end, start) else edge)
     return edges

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from itertools import groupby
+from operator import itemgetter
 
 import networkx as nx
 
@@ -16,36 +18,32 @@ _HOVER = "%{y:.2f} adjustments per train<br>%{x:.2f} h weighted delay<extra></ex
 def front_figure(result: Result, tree: nx.DiGraph[int]) -> Json:
     """The whole network's plans, with the beaten plans that ``tree`` holds. A baseline starts hidden: it is far off."""
     plans = [asdict(plan.scores) | {"plan": plan.number, "chosen": plan is result.plan} for plan in result.plans]
-    beaten = [facts for facts in _finished(tree, whole=True) if not facts["plan"]]
-    traces = [_points("Beaten plans", beaten, {"color": palette.QUIET, "size": 6})] if beaten else []
-    for (name, scores), symbol in zip(result.baselines.items(), ("square-open", "diamond-open"), strict=False):
-        marker = {"color": palette.INK, "size": 10, "symbol": symbol}
-        traces.append(_points(name, [asdict(scores)], marker) | {"visible": "legendonly"})
-    return _front(plans, traces)
+    baselines = [
+        _points(name, [asdict(scores)], {"color": palette.INK, "size": 10, "symbol": symbol})
+        | {"visible": "legendonly"}
+        for (name, scores), symbol in zip(result.baselines.items(), ("square-open", "diamond-open"), strict=False)
+    ]
+    # A single section's plan leaves the later sections' conflicts open, so it cannot be set against these.
+    return _front(plans, [] if any(result.front["section"]) else _finished(tree, ""), baselines)
 
 
-def section_fronts(result: Result) -> dict[str, Json]:
-    """Under ``sections``, each section's own front; the last, if it was solved again."""
+def section_fronts(result: Result, tree: nx.DiGraph[int]) -> dict[str, Json]:
+    """Under ``sections``, each section's own front: its first, if it was solved again."""
     fronts: dict[str, list[Json]] = {}
-    for row in result.front.to_dict("records"):
-        if row["section"]:
-            rows = fronts.get(row["section"], [])
-            fronts[row["section"]] = [
-                *(each for each in rows if each["plan"] < row["plan"]),
-                {str(k): v for k, v in row.items()},
-            ]
-    return {section: _front(rows, []) for section, rows in fronts.items()}
+    for section, rows in groupby(result.front.to_dict("records"), itemgetter("section")):
+        fronts.setdefault(section, [{str(key): value for key, value in row.items()} for row in rows])
+    return {section: _front(plans, _finished(tree, section), []) for section, plans in fronts.items() if section}
 
 
-def layers_figure(tree: nx.DiGraph[int]) -> Json | None:
+def layers_figure(result: Result, tree: nx.DiGraph[int]) -> Json | None:
     """Box plots of both objectives over the depths at which paths end, unless too few do to say anything."""
-    plans = sorted(_finished(tree, whole=False), key=lambda facts: facts["depth"])
+    plans = sorted(_finished(tree, result.front["section"].iloc[0]), key=itemgetter("depth"))
     if len(plans) < 5:
         return None
-    width = 1 + (plans[-1]["depth"] - plans[0]["depth"]) // 12
+    width = 1 + (plans[-1]["depth"] - plans[0]["depth"]) // 8
     starts = [facts["depth"] - (facts["depth"] - plans[0]["depth"]) % width for facts in plans]
     layers = [f"{start}–{start + width - 1}" if width > 1 else str(start) for start in starts]
-    box = {"type": "box", "x": layers, "showlegend": False, "line": {"width": 1.3}, "boxmean": True}
+    box = {"type": "box", "x": layers, "showlegend": False, "line": {"width": 1.3}, "boxpoints": "all", "pointpos": 0}
     return figure(
         [
             box | {"name": "", "y": [facts[key] for facts in plans], "yaxis": yaxis, "marker": {"color": colour}}
@@ -60,13 +58,14 @@ def layers_figure(tree: nx.DiGraph[int]) -> Json | None:
     )
 
 
-def _finished(tree: nx.DiGraph[int], *, whole: bool) -> list[Json]:
-    """The plans in the tree. ``whole`` leaves out single sections' plans, whose figures are not the network's."""
-    by_sections = any(facts["strategy"] == "enter" for facts in tree.nodes.values())
-    return [] if whole and by_sections else [facts for _, facts in tree.nodes(data=True) if facts["fate"] == "plan"]
+def _finished(tree: nx.DiGraph[int], section: str) -> list[Json]:
+    """The plans in the tree: those of one section, or all if that is empty."""
+    return [facts for facts in tree.nodes.values() if facts["fate"] == "plan" and section in ("", facts["section"])]
 
 
-def _front(plans: list[Json], others: list[Json]) -> Json:
+def _front(plans: list[Json], finished: list[Json], others: list[Json]) -> Json:
+    if beaten := [facts for facts in finished if not facts["plan"]]:
+        others = [*others, _points("Other plans found", beaten, {"color": palette.QUIET, "size": 6})]
     plans = sorted(plans, key=lambda plan: plan["weighted_delay_h"])
     chosen = [plan for plan in plans if plan["chosen"]]
     numbered = {"hovertemplate": "<b>Plan %{customdata}</b><br>" + _HOVER}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from heapq import heappop, heappush
 from typing import TYPE_CHECKING
 
 import networkx as nx
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 _MOST_POSITIONS = 100_000
 _MOST_FRAMES = 720
-_COLUMN, _ROW = 120, 46
+_COLUMN, _ROW = 140, 46
 
 
 def view_network(subject: Network | Result) -> pyvis.network.Network:
@@ -50,7 +52,7 @@ def view_propagation(result: Result) -> pyvis.network.Network:
     Returns
     -------
     pyvis.network.Network
-        :attr:`Result.propagation`, with each train to the right of the one that delayed it most.
+        :attr:`Result.propagation`, with each train to the right of its main cause.
     """
     plain = propagation_drawing(require_result(result))
     return to_pyvis("network.html", "propagation", plain, title=page_title(result))
@@ -137,67 +139,76 @@ def _incident_mark(incident: Incident, stations: list[Json]) -> Json:
         place = (start + end) / 2
     what = {Blockage: "Blockage", SpeedLimit: "Speed limit", Delay: "Late train", TrackOutage: "Track outage"}
     label = f"{what[type(disturbance)]}\n{spoken_clock(incident.start_s)} to {spoken_clock(incident.end_s)}"
-    look = {"shape": "star", "size": 17, "color": {"background": "#f0e442", "border": palette.INK}}
+    look = {"shape": "star", "size": 20, "color": {"background": "#f0e442", "border": palette.INK}}
     return {"label": label, "title": str(disturbance), "x": place.real, "y": place.imag, **look}
 
 
 def propagation_drawing(result: Result) -> Json:
-    """Delayed trains as a family tree: each under the earlier train that passed it the most delay."""
+    """Delayed trains as a family tree: each to the right of its main cause."""
     graph = result.propagation
     causes = _main_causes(graph)
-    places = _family_places(causes)
-    nodes = [_train_node(train, graph.nodes[train]) | places[train] for train in causes]
+    places = _family_places(graph, causes)
+    nodes = [_train_node(train, graph.nodes[train]) | places[train] for train in graph]
     edges = [
         {
             "from": leader,
             "to": follower,
             "title": f"{leader} cost {follower} {spoken_duration(facts['delay_s'])}, "
             f"first at {facts['station']} at {spoken_clock(facts['time_s'])}",
-            "width": round(min(7, 1 + facts["delay_s"] / 240), 1),
-            "color": palette.MUTED if causes.has_edge(leader, follower) else "#c9d0d880",
+            "width": round(min(5, 1 + facts["delay_s"] / 400), 1),
+            "color": palette.MUTED if causes.has_edge(leader, follower) else "#9aa5b140",
         }
         for leader, follower, facts in graph.edges(data=True)
     ]
     curve = {"enabled": True, "type": "cubicBezier", "forceDirection": "horizontal", "roundness": 0.5}
-    edge_style = {"arrows": {"to": {"enabled": True, "scaleFactor": 0.5}}, "smooth": curve}
+    edge_style = {"arrows": {"to": {"enabled": True, "scaleFactor": 0.4}}, "smooth": curve}
     return drawing(nodes, edges, node_style={"shape": "box", "margin": 6}, edge_style=edge_style)
 
 
 def _main_causes(graph: nx.DiGraph[str]) -> nx.DiGraph[str]:
+    """One cause for each train that the primary delays reach. Trains can delay each other in turn, so the tree grows
+    outwards, always along the arrow that carries the most delay."""
     causes: nx.DiGraph[str] = nx.DiGraph()
-    for train in sorted(
-        graph, key=lambda train: (not graph.nodes[train]["primary"], graph.nodes[train]["first_delay_s"])
-    ):
-        # Two trains can delay each other in turn. Only one that was late first counts here, which leaves no loop.
-        earlier = {leader: facts["delay_s"] for leader, facts in graph.pred[train].items() if leader in causes}
-        causes.add_node(train)
-        if earlier:
-            causes.add_edge(max(earlier, key=earlier.__getitem__), train)
+    waiting = [(-math.inf, order, "", train) for order, train in enumerate(graph) if graph.nodes[train]["primary"]]
+    while waiting:
+        _, _, leader, train = heappop(waiting)
+        if train not in causes:
+            causes.add_node(train)
+            causes.add_edges_from([(leader, train)] if leader else [])
+            for follower, facts in graph.succ[train].items():
+                heappush(waiting, (-facts["delay_s"], facts["time_s"], train, follower))
     return causes
 
 
-def _family_places(causes: nx.DiGraph[str]) -> dict[str, Json]:
+def _family_places(graph: nx.DiGraph[str], causes: nx.DiGraph[str]) -> dict[str, Json]:
     places: dict[str, Json] = {}
     rows: dict[int, int] = {}
+
+    def put(train: str, x: int, least_y: int) -> None:
+        rows[x] = max(least_y, rows.get(x, -_ROW) + _ROW)
+        places[train] = {"x": x, "y": rows[x]}
+
     for first in (train for train in causes if not causes.pred[train]):
-        for train in nx.dfs_preorder_nodes(causes, first):
-            cause = next((places[leader] for leader in causes.pred[train]), {"x": -_COLUMN, "y": 0})
-            x = cause["x"] + _COLUMN
-            rows[x] = max(cause["y"], rows.get(x, -_ROW) + _ROW)
-            places[train] = {"x": x, "y": rows[x]}
+        put(first, 0, 0)
+        for leader, train in nx.dfs_edges(causes, first):
+            put(train, places[leader]["x"] + _COLUMN, places[leader]["y"])
+    # The rest, mostly punctual trains that a late one had to wait for, go to the left of one that they held up.
+    for train in (train for train in graph if train not in places):
+        follower = next((places[each] for each in graph.succ[train] if each in places), {"x": _COLUMN, "y": 0})
+        put(train, follower["x"] - _COLUMN, follower["y"])
     return places
 
 
 def _train_node(train: str, facts: Json) -> Json:
     late_s = facts["max_delay_s"]
-    fill = palette.delay_colour(late_s)
-    cause = "Hit by the disturbance itself" if facts["primary"] else "Delayed by other trains"
+    fill = palette.delay_colour(late_s) if late_s else palette.RULE
+    cause = "Hit by the disturbance" if facts["primary"] else "Delayed by other trains" if late_s else "On time"
     return {
         "id": train,
-        "label": f"{train} +{late_s / 60:.0f}" if late_s >= 60 else f"{train} +<1",
+        "label": f"{train} +{max(1, round(late_s / 60))}" if late_s else train,
         "title": f"{train}\n{cause}\nWorst delay: {spoken_duration(late_s)}\n"
         f"Weighted delay: {facts['weighted_delay_h']:.2f} h",
-        "color": {"background": fill, "border": palette.INK if facts["primary"] else fill},
+        "color": {"background": fill, "border": "#56b4e9" if facts["primary"] else fill},
         "borderWidth": 4 if facts["primary"] else 1,
         "font": {"color": "white" if late_s > palette.DELAY_LIMITS_S[1] else "black"},
     }

@@ -14,10 +14,10 @@ from railnet.views import palette
 from railnet.views.drawing import station_labels
 from railnet.views.plotting import Json, axis, figure, instants, literal, remark, time_axis
 
-_KINDS = {"On time": palette.QUIET, "Late": palette.RAMP[1], "Added stop": palette.RAMP[3]}
+_KINDS = {"On time": "#c3cbd4", "Late": palette.RAMP[1], "Added stop": palette.RAMP[3]}
 _ROW_HEIGHT = 20
 # Tracks that a station has beyond those in use are all alike, so a few stand for them.
-_MOST_EMPTY_ROWS = 4
+_MOST_EMPTY_ROWS = 2
 
 
 def occupancy_figures(
@@ -59,7 +59,7 @@ def _figure(
     for group, label, tracks in groups:
         own = stops[calls.track_group[stops] == group]
         taken = list(_first_free(times.arrival[own].tolist(), free_s[own].tolist()))
-        height = max(1, min(tracks, max(taken, default=0) + _MOST_EMPTY_ROWS))
+        height = max(1, min(tracks, max(taken, default=-1) + 1 + _MOST_EMPTY_ROWS))
         rows |= {call: top + track for call, track in zip(own.tolist(), taken, strict=True)}
         ticks[top + (height - 1) / 2] = f"{literal(label)} ({tracks})"
         shapes += _station_shapes(scenario, group, top, height)
@@ -104,7 +104,8 @@ def _bars(scenario: Scenario, times: Times, rows: dict[int, float]) -> list[Json
     for kind, (name, colour) in enumerate(_KINDS.items()):
         own = stops[kinds == kind]
         arrival_s, departure_s = times.arrival[own], times.departure[own]
-        style = {"type": "bar", "orientation": "h", "width": 0.85, "name": name, "marker": {"color": colour}}
+        fill = {"color": colour, "line": {"color": "white", "width": 1}}
+        style = {"type": "bar", "orientation": "h", "width": 0.85, "name": name, "marker": fill}
         bars.append(
             style
             | {"base": instants(arrival_s), "y": row[kinds == kind].round(1).tolist()}

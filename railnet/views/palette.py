@@ -21,7 +21,7 @@ CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", 
 RAMP = ("#e8b021", "#e2622b", "#ad2160", "#3b0f70")
 
 DELAY_LIMITS_S = (180, 600, 1200)
-DELAY_BANDS = ("up to 3 min", "3 to 10 min", "10 to 20 min", "over 20 min")
+DELAY_BANDS = ("+0–3 min", "+3–10 min", "+10–20 min", "over +20 min")
 
 
 def delay_colour(delay_s: float) -> str:

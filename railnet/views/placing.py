@@ -63,6 +63,8 @@ def _schematic(lines: nx.Graph[int]) -> Places:
         chains = _chains(lines.subgraph(part))
         for chain, (start, end) in zip(chains, _ends(chains), strict=True):
             places[chain] = np.linspace(start, end, len(chain))
+        if len(chains) == 1:
+            places[chains[0]] = _winding(len(part))
         own = places[list(part)]
         widest = widest or float(np.ptp(own.real) + 3) * math.floor(math.sqrt(len(parts)))
         if corner.real + np.ptp(own.real) > widest:
@@ -71,6 +73,13 @@ def _schematic(lines: nx.Graph[int]) -> Places:
         bottom = max(bottom, corner.imag + float(np.ptp(own.imag)))
         corner += np.ptp(own.real) + 3
     return places
+
+
+def _winding(stations: int) -> Places:
+    """A line without branches winds to and fro, if it is too long for its names to fit in one row."""
+    columns = stations if stations <= 10 else math.ceil(math.sqrt(2.5 * stations))
+    row, column = np.divmod(np.arange(stations), columns)
+    return np.asarray(np.where(row % 2, columns - 1 - column, column) + 1.6j * row)
 
 
 def _chains(lines: nx.Graph[int]) -> list[list[int]]:

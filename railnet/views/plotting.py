@@ -61,8 +61,9 @@ def figure(traces: list[Json], **layout: object) -> Json:
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "height": 420,
-        "margin": {"l": 60, "r": 24, "t": 36, "b": 36},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "margin": {"l": 60, "r": 32, "t": 36, "b": 36},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
+        "modebar": {"orientation": "v"},
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "font": {"family": FONT, "color": palette.INK}, "align": "left"},
     }

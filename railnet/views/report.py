@@ -51,8 +51,8 @@ def result_report(result: Result, tree: nx.DiGraph[int]) -> Json:
         "chosen": result.plan.number,
         "disturbed": strokes.disturbed_layer(scenario, result._disturbed),
         "front": front.front_figure(result, tree),
-        "fronts": list(front.section_fronts(result).items()),
-        "layers": front.layers_figure(tree),
+        "fronts": list(front.section_fronts(result, tree).items()),
+        "layers": front.layers_figure(result, tree),
     }
     return {"network": network, "result": result, "orders": orders, "data": data}
 

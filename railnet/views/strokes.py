@@ -44,11 +44,11 @@ def _marker(name: str, symbol: str, size: int, fill: str, edge: str) -> Json:
 
 
 STYLES = {
-    "planned": _line("Planned", "#4a5a6a", 1.1, meta="labelled"),
+    "planned": _line("Planned", "#4a5a6a", 1.1, meta="path"),
     "opposite": _line("Other direction", "#8fc7b5", 1),
-    "unchanged": _line("Unchanged", "#8794a1", 1, meta="labelled"),
-    "replaced": _line("Planned path", "#b4bdc7", 1, "3px,3px"),
-    "found": _line("Highlighted", palette.CHOSEN, 4, showlegend=False, meta="labelled"),
+    "unchanged": _line("Unchanged", "#76838f", 1, legendgroup="unchanged", meta="path"),
+    "replaced": _line("Was planned", "#b4bdc7", 1, "3px,3px"),
+    "found": _line("Highlighted", palette.CHOSEN, 4, showlegend=False, meta="path"),
     "found planned": _line("Highlighted, as planned", palette.CHOSEN, 1.6, "5px,4px", showlegend=False),
 }
 
@@ -105,17 +105,13 @@ def _scene(conflict: Conflict, scenario: Scenario, path: Points) -> tuple[int, f
 
 def _layer(scenario: Scenario, times: Times, *marks: tuple[Json, Iterable[Mark]]) -> Json:
     changed = changed_trains(scenario, times)
-    pieces = _pieces(scenario, times, changed)
-    worst_s: dict[int, int] = {}
-    for train, _, _, late_s in pieces:
-        worst_s[train] = max(worst_s.get(train, 1), *late_s)
-    paths = [
-        {
-            "style": _line(f"Late {band}", colour, 2.2, meta="labelled"),
-            "pieces": [piece for piece in pieces if palette.delay_colour(worst_s[piece[0]]) == colour],
-        }
-        for band, colour in zip(palette.DELAY_BANDS, palette.RAMP, strict=True)
-    ]
+    # A changed train is drawn as any other in the sections where it still keeps its times.
+    styles = {palette.QUIET: STYLES["unchanged"] | {"showlegend": False}}
+    for band, colour in zip(palette.DELAY_BANDS, palette.RAMP, strict=True):
+        styles[colour] = _line(band, colour, 2.2, meta="path")
+    paths: dict[str, list[Piece]] = {colour: [] for colour in styles}
+    for piece in _pieces(scenario, times, changed):
+        paths[palette.delay_colour(max(*piece[3], any(piece[3])))].append(piece)
     standing = [
         (stand.call, stand.share, (stand.start_s, stand.end_s), f"stands, {_span(stand.start_s, stand.end_s)}")
         for stand in standstills(scenario, times)
@@ -123,7 +119,7 @@ def _layer(scenario: Scenario, times: Times, *marks: tuple[Json, Iterable[Mark]]
     marks = ((_line("Standstill", palette.INK, 4.5), standing), *marks)
     return {
         "changed": np.flatnonzero(changed).tolist(),
-        "paths": paths,
+        "paths": [{"style": styles[colour], "pieces": pieces} for colour, pieces in paths.items()],
         "marks": [{"style": style, "pieces": _marked(scenario, each)} for style, each in marks],
     }
 

@@ -18,7 +18,7 @@ from railnet.views.subject import page_title, require_result
 if TYPE_CHECKING:
     import pyvis.network
 
-MAX_NODES = 2000
+MAX_NODES = 3000
 _MOST_ON_PATHS = 8000
 _FACTS = ("section", "depth", "strategy", "cost_h", "conflict", "conflict_kind", "time_s", "weighted_delay_h")
 _FACTS_IF_ANY = ("affected_trains", "fate", "reason", "plan", "folded")
@@ -43,6 +43,7 @@ GROUPS = {
     "plan": _look("#e7eaee", palette.MUTED, width=2),
     "open": _look("white", palette.QUIET, palette.MUTED, dashed=True),
     "pruned": _look("#fdf1e7", palette.ALARM, dashed=True),
+    "chosen run": _look("#f2f8fc", palette.CHOSEN, palette.CHOSEN, dashed=True),
     "run": _look("#f3f5f7", palette.RULE, palette.MUTED),
 }
 
@@ -85,19 +86,17 @@ def outline(result: Result, max_nodes: int = MAX_NODES) -> nx.DiGraph[int]:
 
 def tree_drawing(result: Result, graph: nx.DiGraph[int]) -> Json:
     """An :func:`outline` with its words and styles. Each node has the facts that explain it."""
-    by_sections = any(result.front["section"] != "")
-    nodes = [_node(node, facts, not graph.succ[node], by_sections) for node, facts in graph.nodes(data=True)]
+    leaves = {plan.node: plan.number for plan in result.plans}
+    nodes = [_node(node, facts, leaves.get(node, 0)) for node, facts in graph.nodes(data=True)]
     edges = [
         {"from": parent, "to": child, "label": _edge_label(facts)}
         | ({"color": palette.CHOSEN, "width": 4} if graph.nodes[child]["chosen"] else {})
         for parent, child, facts in graph.edges(data=True)
     ]
-    node_style = {"shape": "box", "margin": 7, "widthConstraint": {"minimum": 196, "maximum": 196}}
-    curve = {"enabled": True, "type": "cubicBezier", "forceDirection": "vertical", "roundness": 0.9}
-    font = {"size": 12, "color": palette.INK, "background": "white", "strokeWidth": 0, "align": "horizontal"}
-    plain = drawing(nodes, edges, node_style=node_style, edge_style={"smooth": curve, "font": font, "width": 1.4})
+    node_style = {"shape": "box", "margin": 7, "widthConstraint": {"minimum": 200, "maximum": 200}}
+    plain = drawing(nodes, edges, node_style=node_style, edge_style={"smooth": {"enabled": False}, "width": 1.4})
     plain["options"]["groups"] = GROUPS
-    shown_plans = sum(node.get("plan", 0) > 0 for node in nodes)
+    shown_plans = sum(facts["plan"] > 0 for facts in graph.nodes.values())
     return plain | {"total": graph.graph["total_nodes"], "folded_plans": int(result._tree.on_front.sum()) - shown_plans}
 
 
@@ -105,20 +104,22 @@ def _edge_label(facts: Json) -> str:
     return "next section" if facts["strategy"] == "enter" else f"{facts['strategy']} {facts['cost_h']:.2f} h"
 
 
-def _node(node: int, facts: Json, leaf: bool, by_sections: bool) -> Json:
+def _node(node: int, facts: Json, whole_plan: int) -> Json:
+    """``whole_plan`` is the node's number among the network's plans. Other plans are on a single section's front."""
+    facts = facts | {"plan": whole_plan or facts["plan"]}
     lines = [facts["decision"] or "The timetable with the primary delays"]
     group = "chosen" if facts["chosen"] else facts["fate"]
     if facts["plan"]:
         group = "chosen plan" if facts["chosen"] else "front"
-        name = f"Plan {facts['plan']}" + (f" of {facts['section']}" if by_sections else "")
+        name = f"Plan {facts['plan']}" + ("" if whole_plan else f" of {facts['section']}")
         lines = [f"★ {name}, chosen" if facts["chosen"] else name, f"{facts['weighted_delay_h']:.2f} h weighted delay"]
-    elif facts["chosen"] and leaf:
-        group, lines = "chosen plan", ["★ The chosen plan", f"{facts['weighted_delay_h']:.2f} h weighted delay"]
     elif facts["fate"] == "pruned":
-        lines.append(f"✕ {facts['reason']}")
+        lines.append(f"✕ {facts['reason'].partition(':')[0]}")
     known = {key: facts[key] for key in _FACTS} | {key: facts[key] for key in _FACTS_IF_ANY if facts[key]}
     if facts["average_adjustments"] >= 0:
         known["average_adjustments"] = facts["average_adjustments"]
+    if facts["plan"]:
+        known["front"] = "" if whole_plan else facts["section"]
     if lines[0] != facts["decision"]:
         known["decision"] = facts["decision"]
     return {"id": node, "label": "\n".join(lines), "group": group, **known}

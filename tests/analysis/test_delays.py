@@ -107,6 +107,13 @@ def test_a_train_beyond_the_obstacle_does_not_stand_even_if_it_is_slow():
     assert standstills(scenario, times("10:00 10:24-10:25 10:45 11:05")) == []
 
 
+def test_a_train_under_way_loses_time_only_from_now_on():
+    # At 10:11 T is 55 km out, past the obstacle. It takes 18 min for the other 45 km, which were planned to take 9.
+    scenario = place(line(PLANNED), Blockage("A", "B", start="10:11", minutes=25, km=50))
+    delay = minutes(delay_curves(scenario, times("10:00 10:29-10:30 10:49 11:08")), "instantaneous")
+    assert [delay[time] for time in ("10:10", "10:15", "10:25")] == [0, 2, 7]
+
+
 def test_a_reversing_train_goes_out_and_comes_back():
     scenario = place(line(PLANNED), Blockage("A", "B", start="10:01", minutes=19, km=50))
     reversed_times = times("10:20 10:40-10:45 11:05 11:25")

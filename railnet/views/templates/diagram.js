@@ -28,14 +28,14 @@ function diagramTraces({ corridor, layer, found, opposite }) {
     const running = parts.filter(([style]) => style.meta && style !== DATA.styles.found).flatMap(([, pieces]) => pieces);
     traces.unshift({ ...DATA.styles.opposite, ...laid(running, corridor.opposite, corridor) });
   }
-  const fades = (trace) => found !== null && trace.mode === "lines" && trace.showlegend !== false;
+  const fades = (trace) => found !== null && trace.mode === "lines" && !trace.name.startsWith(DATA.styles.found.name);
   return traces.filter((trace) => trace.x.length).map((trace) => (fades(trace) ? { ...trace, opacity: 0.4 } : trace));
 }
 
 // The points of these pieces that lie on the legs, with a gap after each piece.
 function laid(pieces, legs, { stations }) {
   const names = new Map(stations.km.map((km, place) => [km, stations.name[place]]));
-  const trace = { x: [], y: [], text: [], customdata: [], seconds: [], trains: [] };
+  const trace = { x: [], y: [], text: [], customdata: [], seconds: [], trains: [], remarks: [] };
   const add = (...row) => Object.values(trace).forEach((column, place) => column.push(row[place]));
   for (const [start, end, offset] of legs) {
     for (const [train, times, kms, remarks] of pieces) {
@@ -43,14 +43,44 @@ function laid(pieces, legs, { stations }) {
       kms.forEach((mark, point) => {
         if (mark < Math.min(start, end) || mark > Math.max(start, end)) return;
         const km = Math.round(1000 * (offset + Math.abs(mark - start))) / 1000;
-        const text = remarkText(remarks?.[point] ?? 0, times[point], names.get(km) ?? "on the line");
-        add(instant(times[point]), km, text, DATA.labels[train], times[point], train);
+        const remark = remarks?.[point] ?? 0;
+        const text = remarkText(remark, times[point], names.get(km) ?? "on the line");
+        add(instant(times[point]), km, text, DATA.labels[train], times[point], train, remark);
       });
-      if (trace.x.length > before) add(null, null, "", "", null, null);
+      if (trace.x.length > before) add(null, null, "", "", null, null, null);
     }
   }
   return trace;
 }
+
+// plotly answers the pointer only at a trace's points, and prefers a path's to a mark's on top of it. So one unseen
+// trace answers for all the paths: at their corners and along their runs in view, but not under a mark.
+function pointerTrace(traces, { hours: [start, end], km, width, height }) {
+  const [step, nearKm] = [Math.max(1, Math.round((8 * (end - start)) / width)), (4 * (km[0] - km[1])) / height];
+  const marks = traces.filter(isMark)
+    .flatMap(({ seconds, y }) => seconds.map((time, point) => [time, y[point]])).filter(([time]) => time > start && time < end);
+  const points = [];
+  const add = (time, at, text, train) => time < start || time > end
+    || marks.some((mark) => Math.abs(mark[0] - time) < step / 2 && Math.abs(mark[1] - at) < nearKm)
+    || points.push([instant(time), at, text, DATA.labels[train], train]);
+  for (const { seconds, y, text, remarks, trains } of traces.filter((trace) => trace.meta)) {
+    trains.forEach((train, point) => {
+      if (train === null) return;
+      add(seconds[point], y[point], text[point], train);
+      if (train !== trains[point - 1] || y[point] === y[point - 1]) return;
+      const [left, arrives] = [seconds[point - 1], seconds[point]];
+      for (let time = Math.max(left + step, Math.round(start)); time <= Math.min(arrives - step, end); time += step) {
+        const between = (values) => values[point - 1] + ((values[point] - values[point - 1]) * (time - left)) / (arrives - left);
+        add(time, between(y), remarkText(Math.round(between(remarks)), time, "on the line"), train);
+      }
+    });
+  }
+  const columns = ["x", "y", "text", "customdata", "trains"].map((key, place) => [key, points.map((point) => point[place])]);
+  const { hovertemplate } = DATA.styles.planned;
+  return { name: "Pointer", mode: "lines", line: { width: 0 }, showlegend: false, hovertemplate, ...Object.fromEntries(columns) };
+}
+
+const isMark = (trace) => typeof trace.remarks[0] === "string";
 
 function remarkText(remark, time, place) {
   if (typeof remark === "string") return `${place}<br>${remark}`;

@@ -23,7 +23,7 @@ function fitGraph(target, { view }) {
     const values = places.map((place) => place[axis]).sort((a, b) => a - b);
     return [values[0], values.at(-1)];
   });
-  const scale = Math.min(1.2, (target.clientWidth - 150) / (right - left), (target.clientHeight - 90) / (bottom - top));
+  const scale = Math.min(1.2, (target.clientWidth - 220) / (right - left), (target.clientHeight - 90) / (bottom - top));
   view.moveTo({ position: { x: (left + right) / 2, y: (top + bottom) / 2 }, scale: scale > 0 ? scale : 1 });
 }
 
@@ -76,16 +76,16 @@ function placeLabels(context, graph, drawing, scale) {
   const claim = ({ x, y }, radius) => ground.take(x * scale - radius, y * scale - radius, 2 * radius, 2 * radius);
   for (const edge of drawing.edges) {
     const length = Math.hypot(places[edge.to].x - places[edge.from].x, places[edge.to].y - places[edge.from].y);
-    const steps = Math.min(200, Math.ceil((length * scale) / 3) + 1);
+    const steps = Math.min(50, Math.ceil((length * scale) / 3) + 1);
     for (let step = 0; step <= steps; step++) claim(alongEdge(graph, edge.id, step / steps), 3 * scale);
   }
   drawing.nodes.forEach((node) => claim(places[node.id], 0.7 * node.size * scale));
   const largest = [...drawing.nodes].sort((a, b) => b.size - a.size);
   return largest.map((node) => {
-    const font = `${node.size > 10 ? "600 " : ""}11px ${drawing.options.nodes.font.face}`;
+    const font = `${node.size > 12 ? "600 " : ""}11px ${drawing.options.nodes.font.face}`;
     const label = { at: places[node.id], lines: String(node.label ?? "").split("\n"), font };
     const sides = awayFromTracks(label.at, graph.view.getConnectedNodes(node.id).map((id) => places[id]));
-    const gaps = (node.size > 10 ? [3, 8, 16] : [3, 7]).map((gap) => gap + (node.size ?? 10) * scale);
+    const gaps = (node.size > 12 ? [3, 8, 16] : [3, 7]).map((gap) => gap + (node.size ?? 10) * scale);
     return findRoom(context, ground, label, scale, gaps.flatMap((gap) => sides.map((side) => [gap, ...side])));
   }).filter(Boolean);
 }

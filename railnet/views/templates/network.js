@@ -62,7 +62,7 @@ function lateTrains(spread, frame) {
 }
 
 function listDelays(drawing, worst, trains, band) {
-  const minutes = (late) => (late >= 60 ? `+${Math.round(late / 60)}` : "+<1");
+  const minutes = (late) => `+${Math.max(1, Math.round(late / 60))}`;
   drawing.sections.forEach((section, row) => {
     const segments = drawing.edges.filter((edge) => edge.section === section.name).map((edge) => edge.id);
     const here = trains.filter((train) => segments.includes(train.segment));
@@ -103,19 +103,15 @@ function player(slider, show) {
 function showPropagation(drawing) {
   const target = byId("propagation");
   const depth = Math.max(...drawing.nodes.map((node) => node.y ?? 0));
-  target.style.height = `${Math.min(900, depth + 140)}px`;
+  target.style.height = `${Math.min(900, depth + 160)}px`;
   const graph = drawGraph(target, drawing);
-  const reach = (train, way) => {
-    const found = new Set([train]);
-    for (const each of found) graph.view.getConnectedNodes(each, way).forEach((next) => found.add(next));
-    return found;
-  };
+  const colours = new Map(graph.edges.map((edge) => [edge.id, edge.color]));
   graph.view.on("click", ({ nodes: [train] }) => {
     const picked = train !== undefined;
-    const family = picked && new Set([...reach(train, "from"), ...reach(train, "to")]);
-    graph.nodes.update(drawing.nodes.map(({ id }) => ({ id, opacity: !picked || family.has(id) ? 1 : 0.15 })));
+    const near = new Set(picked ? [train, ...graph.view.getConnectedNodes(train)] : []);
+    graph.nodes.update(drawing.nodes.map(({ id }) => ({ id, opacity: !picked || near.has(id) ? 1 : 0.15 })));
     graph.edges.update(graph.edges.map(({ id, from, to }) => (
-      { id, hidden: picked && !(family.has(from) && family.has(to)) }
+      { id, hidden: picked && from !== train && to !== train, color: picked ? colour("chosen") : colours.get(id) }
     )));
     const titles = drawing.edges.filter((edge) => edge.from === train || edge.to === train).map((edge) => edge.title);
     byId("trace").textContent = picked ? `${titles.join(". ") || `${train} delayed no other train`}.` : "Click a train to trace it.";

@@ -32,33 +32,33 @@ function routePlace(train) {
   return route === null ? null : { train, corridor: DATA.routes[route], hours };
 }
 
-async function drawDiagram() {
-  const { corridor } = state.place;
-  traces = diagramTraces({ corridor, layer: layer(), found: state.found, opposite: byId("opposite").checked });
-  const { height, ...layout } = DATA.frame;
-  const { ticktext, annotations } = names();
+function drawDiagram() {
+  traces = diagramTraces({ corridor: state.place.corridor, layer: layer(), found: state.found, opposite: byId("opposite").checked });
   all("#show button").forEach((button) => button.setAttribute("aria-pressed", button.value === state.show));
   byId("status").textContent = status();
-  await plot(diagram, { data: traces, layout: {
-    ...layout, annotations, shapes: corridor.shapes,
-    xaxis: { ...layout.xaxis, range: state.view.hours.map(instant) },
-    yaxis: { ...layout.yaxis, range: state.view.km, tickvals: corridor.stations.km, ticktext },
+  return drawView();
+}
+
+// Draws the traces with the names that have room at this zoom.
+function drawView() {
+  const { corridor } = state.place;
+  // Before the first drawing, plotly has not yet measured the margins.
+  const size = diagram._fullLayout?._size ?? { w: diagram.clientWidth - 190, h: diagram.clientHeight - 72 };
+  const view = { ...state.view, width: size.w, height: size.h };
+  const { ticktext, annotations } = diagramNames(traces, corridor, view);
+  const { height, ...layout } = DATA.frame;
+  const seen = traces.map((trace) => (isMark(trace) ? trace : { ...trace, hovertemplate: null, hoverinfo: "skip" }));
+  return plot(diagram, { data: [...seen, pointerTrace(traces, view)], layout: {
+    ...layout, annotations, shapes: corridor.shapes, dragmode: diagram.layout?.dragmode, legend: { ...layout.legend, uirevision: state.show },
+    xaxis: { ...layout.xaxis, range: view.hours.map(instant) },
+    yaxis: { ...layout.yaxis, range: view.km, tickvals: corridor.stations.km, ticktext },
   } }, { doubleClick: false });
 }
 
-function names() {
-  // Before the first drawing, plotly has not yet measured the margins.
-  const size = diagram._fullLayout?._size ?? { w: diagram.clientWidth - 190, h: diagram.clientHeight - 72 };
-  return diagramNames(traces, state.place.corridor, { ...state.view, width: size.w, height: size.h });
-}
-
-// After a zoom, other names have room.
-function rename(change) {
-  if ("annotations" in change) return;
-  const seconds = (time) => (diagram._fullLayout.xaxis.r2l(time) - MIDNIGHT) / 1000;
-  state.view = { hours: diagram.layout.xaxis.range.map(seconds), km: [...diagram.layout.yaxis.range].sort((a, b) => b - a) };
-  const { ticktext, annotations } = names();
-  Plotly.relayout(diagram, { annotations, "yaxis.ticktext": ticktext, "yaxis.range": state.view.km });
+function followZoom() {
+  const { xaxis, yaxis } = diagram._fullLayout;
+  state.view = { hours: xaxis.range.map((time) => (xaxis.r2l(time) - MIDNIGHT) / 1000), km: [...yaxis.range].sort((a, b) => b - a) };
+  drawView();
 }
 
 function status() {
@@ -187,7 +187,7 @@ async function start() {
     .filter(([, sections]) => sections.length).map((entry) => group(...entry)));
   DATA.trains.forEach((name) => byId("trains").append(option(name)));
   await goTo(sectionPlace(DATA.affected[0] ?? 0));
-  diagram.on("plotly_relayout", rename);
+  diagram.on("plotly_relayout", followZoom);
   diagram.on("plotly_doubleclick", () => goTo(state.place));
   diagram.on("plotly_click", ({ points: [point] }) => { highlight(point.data.trains[point.pointIndex]); drawDiagram(); });
   byId("corridor").onchange = ({ target }) => goTo(sectionPlace(Number(target.value)));

@@ -4,26 +4,20 @@
 const tree = growTree(DATA.tree);
 const root = tree.values().next().value;
 const chosenPath = pathFrom(root);
-const plans = [...tree.values()].filter((node) => node.goal === node)
-  .sort((a, b) => sectionRoot(a).depth - sectionRoot(b).depth || a.plan - b.plan);
+const plans = [...tree.values()].filter((node) => node.plan);
 const graph = drawGraph(byId("tree"), { ...DATA.tree, nodes: [], edges: [] });
 const hours = (value) => `${value.toFixed(2)} h`;
 let selected = root;
 
-function sectionRoot(node) {
-  while (node.parent && node.strategy !== "enter") node = node.parent;
-  return node;
-}
-
 // Selects a node and draws its surroundings, with the node at this place on the screen.
-function select(node, place = { x: byId("tree").clientWidth / 2, y: byId("tree").clientHeight * (node === root ? 0.1 : 0.4) }) {
+function select(node, place = { x: byId("tree").clientWidth / 2, y: byId("tree").clientHeight * (node === root ? 0.07 : 0.4) }) {
   selected = node;
   const { boxes, edges } = foldTree(tree, node);
   graph.edges.clear();
   graph.nodes.clear();
   graph.nodes.add(boxes.map((box) => ({ ...box, y: 0 })));
-  stackLayers(boxes);
-  graph.edges.add(edges);
+  const tops = stackLayers(boxes);
+  for (const id of graph.edges.add(edges)) graph.view.body.edges[id].draw = (context) => drawBranch(context, id, tops);
   graph.view.selectNodes([node.id]);
   const offset = { x: place.x - byId("tree").clientWidth / 2, y: place.y - byId("tree").clientHeight / 2 };
   graph.view.moveTo({ position: graph.view.getPosition(node.id), offset, scale: graph.view.getScale() });
@@ -42,9 +36,21 @@ function stackLayers(boxes) {
     const { top, bottom } = graph.view.getBoundingBox(id);
     heights[layer] = Math.max(heights[layer] ?? 0, bottom - top);
   }
-  let top = 0;
-  const middles = heights.map((height) => (top += height + LAYER) - height / 2);
-  graph.nodes.update(boxes.map(({ id, layer }) => ({ id, y: middles[layer] })));
+  let bottom = 0;
+  const tops = heights.map((height) => (bottom += height + LAYER) - height);
+  graph.nodes.update(boxes.map(({ id, layer }) => ({ id, y: tops[layer] + heights[layer] / 2 })));
+  return tops;
+}
+
+// An edge turns at right angles and has its label just above its child, where no other edge runs.
+function drawBranch(context, id, tops) {
+  const { from, to, options } = graph.view.body.edges[id];
+  const top = tops[to.options.layer];
+  const turn = top - LAYER + 12;
+  Object.assign(context, { strokeStyle: options.color.color, lineWidth: options.width, fillStyle: colour("ink") });
+  context.stroke(new Path2D(`M ${from.x} ${from.y} V ${turn} H ${to.x} V ${to.y}`));
+  Object.assign(context, { font: `13px ${DATA.tree.options.nodes.font.face}`, textAlign: "left", textBaseline: "middle" });
+  context.fillText(options.label ?? "", to.x + 8, (turn + top) / 2);
 }
 
 const decisionOf = (node) => node.decision ?? node.label.split("\n")[0];
@@ -52,11 +58,11 @@ const decisionOf = (node) => node.decision ?? node.label.split("\n")[0];
 function outcome(node) {
   if (node.goal === node) return node.label.replace("\n", ": ") + ".";
   if (isChosen(node)) return "On the chosen path.";
-  if (node.goal) return `Leads to plan ${node.goal.plan}, with ${hours(node.goal.weighted_delay_h)} of weighted delay.`;
-  if (node.fate === "pruned") return `Pruned: ${node.reason}`;
-  if (node.fate === "open") return `Not followed: ${node.reason ?? "the search ended first."}`;
+  if (node.goal) return `Leads to plan ${node.goal.plan}${node.goal.front ? ` of ${node.goal.front}` : ""}, with ${hours(node.goal.weighted_delay_h)} of weighted delay.`;
+  if (node.fate === "pruned") return `Pruned. ${node.reason}.`;
+  if (node.fate === "open") return `${node.reason ?? "Not followed"}.`;
   if (node.fate === "plan") return "A legal plan, but not on the front.";
-  return `Followed for ${count(node.size - 1, "more node")}.`;
+  return `Followed for ${count(node.size - 1, "more node")}, to no plan on ${DATA.tree.folded_plans ? "this page" : "a front"}.`;
 }
 
 function explain(node) {
@@ -70,10 +76,10 @@ function explain(node) {
     element("h2", {}, node.parent ? `Decision ${node.depth}${place}` : "The root"),
     text([node.section, `node ${node.id}`].filter(Boolean).join(" · "), "muted"),
     element("p", {}, element("b", {}, decisionOf(node) || "The timetable with the primary delays")),
-    node.parent?.conflict && text(`It resolves: ${node.parent.conflict}`),
+    node.parent?.conflict && text(`It resolves: ${node.parent.conflict}.`),
     text(outcome(node)),
     text(`${hours(node.weighted_delay_h)} weighted delay here, ${count(node.affected_trains ?? 0, "train")} affected${adjustments}.`, "muted"),
-    node.conflict && part(`${node.parent ? "Next" : "First"} conflict (${node.conflict_kind})`, text(node.conflict)),
+    node.conflict && part(`${node.parent ? "Next" : "First"} conflict (${node.conflict_kind})`, text(`${node.conflict}.`)),
     node.children.length && part("Ways to resolve it", ...node.children.map(option)),
     unseen,
     others.length && part("Alternatives to this decision", ...others.map(option)),
@@ -161,9 +167,12 @@ addEventListener("keydown", (event) => {
   if (button && event.target !== byId("find")) { event.preventDefault(); byId(button).click(); }
 });
 addEventListener("resize", drawProfile);
-byId("plans").append(...plans.map((plan) => (
-  element("button", { onclick: () => select(plan), title: outcome(plan) }, plan.label.split("\n")[0].replace(", chosen", ""))
-)));
+for (const front of new Set(["", ...plans.map((plan) => plan.front)])) {
+  const buttons = plans.filter((plan) => plan.front === front).sort((a, b) => a.plan - b.plan).map((plan) => (
+    element("button", { onclick: () => select(plan), title: outcome(plan) }, `${isChosen(plan) ? "★ " : ""}${plan.plan}`)
+  ));
+  byId("plans").append(element("h3", {}, front ? `Front of ${front}` : "Plans on the front"), element("div", {}, ...buttons));
+}
 
 function followLink() {
   const node = linked("node") === null ? root : tree.get(Number(linked("node")));
@@ -172,5 +181,5 @@ function followLink() {
 }
 
 addEventListener("hashchange", followLink);
-graph.view.moveTo({ scale: 0.9 });
+graph.view.moveTo({ scale: 0.86 });
 followLink();
