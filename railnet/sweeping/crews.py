@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
+import os
 import pickle
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, wait
+from multiprocessing import resource_tracker
 from typing import Any, Protocol
 
 import loky
 
 from railnet import __version__
 from railnet.errors import InputError, RailnetError
+from railnet.sweeping import worker
 from railnet.sweeping.grid import Case
 from railnet.sweeping.job import Job, Outcome
 
 # Enough to hide the time that a result takes to come back, and few enough that memory stays flat.
 _QUEUED_PER_WORKER = 3
-# A worker whose sweep was killed outright gets no more work, and leaves after this long.
+# Windows never tells a worker that its sweep was killed, so there it leaves when no more work comes.
 _IDLE_S = 10
 _CONNECT_S = 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-_local_job: Job
 
 
 class Crew(Protocol):
@@ -41,39 +43,42 @@ class LocalCrew:
     """Processes on this machine. loky's start without importing the user's script, which then needs no guard."""
 
     def __init__(self, job: Job, workers: int) -> None:
-        self._job, self._workers = job, workers
+        self._job, self._workers = pickle.dumps(job), workers
         self._pool = self._new_pool()
+        # Ctrl-C in the middle of starting workers would leave them running, and it never interrupts another thread.
+        self._foreman = ThreadPoolExecutor(1, initializer=_shield_from_ctrl_c)
 
     def _new_pool(self) -> loky.ProcessPoolExecutor:
         return loky.ProcessPoolExecutor(
-            self._workers, timeout=_IDLE_S, initializer=_start_worker, initargs=(self._job,), env=_ONE_THREAD
+            self._workers, timeout=_IDLE_S, initializer=worker.start, initargs=(self._job, os.getpid()), env=_ONE_THREAD
         )
 
     def size(self) -> int:
         return self._workers
 
     def submit(self, case: Case) -> Future[Outcome]:
+        return self._foreman.submit(self._submit, case).result()
+
+    def _submit(self, case: Case) -> Future[Outcome]:
         try:
-            future: Future[Outcome] = self._pool.submit(_run_locally, case)
+            future: Future[Outcome] = self._pool.submit(worker.run, case)
         except BrokenExecutor:
-            self.close()
+            self._pool.shutdown(kill_workers=True)
             self._pool = self._new_pool()
-            future = self._pool.submit(_run_locally, case)
+            future = self._pool.submit(worker.run, case)
         return future
 
     def close(self) -> None:
+        self._foreman.shutdown()
         self._pool.shutdown(kill_workers=True)
 
 
-def _start_worker(job: Job) -> None:
-    global _local_job
-    _local_job = job
-    # Ctrl-C reaches every process of the terminal, and would cut a search short and so change its row.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _run_locally(case: Case) -> Outcome:
-    return _local_job(case)
+def _shield_from_ctrl_c() -> None:
+    """Workers inherit this thread's signal mask, which covers them until they can ignore Ctrl-C themselves."""
+    if sys.platform != "win32":
+        # Starting the tracker clears the mask, so it must not wait for the first worker.
+        resource_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
 class DaskCrew:

@@ -79,10 +79,11 @@ def test_ctrl_c_then_a_kill_lose_nothing_and_a_plain_script_resumes(start, tmp_p
     after_ctrl_c = len(pd.read_csv(out / "sweep.csv"))
     assert 2 <= after_ctrl_c <= saved_rows(out) + 1
 
-    second = start(*command, "--workers", "1")
+    second = start(*command, "--workers", "1", stderr=subprocess.PIPE)
     wait_until(lambda: saved_rows(out) >= after_ctrl_c + 2)
-    os.killpg(second.pid, signal.SIGKILL)
-    second.wait()
+    second.kill()
+    # The workers share the pipe, so it closes only once they have left too.
+    second.communicate(timeout=120)
     assert saved_rows(out) < SCENARIOS
 
     # The script has no __main__ guard, so a worker that imported it would start a sweep of its own.
@@ -93,13 +94,14 @@ def test_ctrl_c_then_a_kill_lose_nothing_and_a_plain_script_resumes(start, tmp_p
     assert saved_rows(out) == SCENARIOS
 
 
-def test_only_the_scenario_that_kills_its_worker_fails(junction, monkeypatch):
-    class Fatal(Job):
-        def solve(self, case):
-            if case.section == "North":
-                os._exit(1)
-            return super().solve(case)
+class Fatal(Job):
+    def solve(self, case):
+        if case.section == "North":
+            os._exit(1)
+        return super().solve(case)
 
+
+def test_only_the_scenario_that_kills_its_worker_fails(junction, monkeypatch):
     monkeypatch.setattr(run, "Job", Fatal)
     table = railnet.sweep(junction, minutes=10, between=("8:00", "8:00"), sections=["North", "Trunk"], workers=1)
     assert [error.partition(":")[0] for error in table["error"]] == ["TerminatedWorkerError", ""]
@@ -121,7 +123,9 @@ def cluster(start, tmp_path):
     return scheduler, address, add_worker
 
 
-def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(yangtze, cluster, tmp_path, on_one_worker):
+def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(
+    yangtze, cluster, tmp_path, on_one_worker, monkeypatch
+):
     from distributed import Client
 
     scheduler, address, add_worker = cluster
@@ -135,6 +139,11 @@ def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(yangtze, 
     railnet.sweep(yangtze, **OPTIONS, scheduler=address, out=tmp_path / "out", progress=kill(doomed))
     assert doomed.wait() == -signal.SIGKILL
     assert (tmp_path / "out" / "sweep.csv").read_bytes() == on_one_worker
+
+    with monkeypatch.context() as patch:
+        patch.setattr(crews, "__version__", "0.0.1")
+        with pytest.raises(InputError, match=r"Install railnet 0\.0\.1 on each"):
+            railnet.sweep(yangtze, **OPTIONS, scheduler=address)
 
     with pytest.raises(RailnetError, match="scheduler was lost"):
         railnet.sweep(yangtze, **OPTIONS, scheduler=address, out=tmp_path / "cut", progress=kill(scheduler))
