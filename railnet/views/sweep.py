@@ -94,7 +94,7 @@ def _duration(network: Network, rows: pd.DataFrame) -> Json:
         "minutes": float(rows["minutes"].iloc[0]),
         "mean_h": float(rows["weighted_delay_h"].mean()),
         "first_come_h": float(rows["first_come_weighted_delay_h"].mean()),
-        "harmless": float((rows["weighted_delay_h"] == 0).mean()),
+        "harmless": int((rows["weighted_delay_h"] == 0).sum()),
         "fragile": " to ".join(means["mean"].idxmax()),  # type: ignore[arg-type]
         "fragile_h": float(means["mean"].max()),
         "heat": _heat_map(rows),

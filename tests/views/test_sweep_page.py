@@ -29,7 +29,11 @@ def test_the_page_switches_between_durations_and_keeps_names_as_text(swept, open
     busy, _, idle = page.evaluate("byId('map').graph.edges.map((edge) => edge.color)")
     assert (busy, idle) == ("#3b0f70", "#9aa5b1")
     assert page.locator("#trains td").first.inner_text() == MARKUP
-    assert page.locator("#segments td").first.inner_text() == "<i>A to 北"
+    # Blocking either segment makes the follower queue behind the leader there.
+    assert set(page.locator("#segments td:nth-child(1)").all_inner_texts()) == {"<i>A to 北", "北 to C"}
+    for ranking in ("segments", "trains"):
+        hours = sum(map(float, page.locator(f"#{ranking} td:nth-child(3)").all_inner_texts()))
+        assert hours == pytest.approx(table["knock_on_minutes"].sum() / 60, abs=0.011)
     assert (swept / "sweep.html").stat().st_size < 15e6
 
 

@@ -15,7 +15,7 @@ from railnet.search.budget import DEFAULT_BUDGET
 from railnet.search.exact.model import PlanModel
 
 # On these models one of CP-SAT's deterministic seconds takes ten to twenty real ones.
-_DEFAULT_WORK = 3.0
+_DEFAULT_WORK = 2.0
 _BRIEF_WORK = 0.2
 _MOST_THREADS = 8
 
