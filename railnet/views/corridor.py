@@ -22,7 +22,7 @@ from railnet.views.drawing import station_labels
 from railnet.views.plotting import Json, instants, literal
 
 _SHADE = {"type": "rect", "fillcolor": palette.SHADE, "line": {"color": "#a89b00", "width": 1}}
-_MARGIN_S, _SHORTEST_S, _LONGEST_S = 1200, 2 * 3600, 5 * 3600
+_MARGIN_S, _SHORTEST_S, _LONGEST_S = 1200, 2 * 3600, 4 * 3600
 
 
 def ruler(network: Network) -> tuple[Floats, Floats]:
@@ -95,6 +95,7 @@ def opening_hours(scenario: Scenario, times: Times) -> list[tuple[int, int]]:
     network, calls = scenario.network, scenario.network.calls
     path = corners(scenario, times, changed_trains(scenario, times))
     late_s, hours = lateness_s(scenario, path), []
+    longest_s = _LONGEST_S + max((incident.end_s - incident.start_s for incident in scenario.incidents), default=0)
     for section, name in enumerate(network.section_names):
         here = calls.section[path.call] == section
         counts = here & (late_s > min(network.rules.delay_threshold, late_s[here].max(initial=1) - 1))
@@ -106,7 +107,7 @@ def opening_hours(scenario: Scenario, times: Times) -> list[tuple[int, int]]:
             matter_s = [start_s, min(start_s + 3 * 3600, int(departures_s.max(initial=start_s)))]
         start_s, end_s = min(matter_s) - _MARGIN_S, max(matter_s) + _MARGIN_S
         slack_s = max(0, min(_SHORTEST_S, 2 * (end_s - start_s)) - (end_s - start_s)) // 2
-        hours.append((start_s - slack_s // 2, min(end_s + slack_s, start_s + _LONGEST_S)))
+        hours.append((start_s - slack_s // 2, min(end_s + slack_s, start_s + longest_s)))
     return hours
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -74,7 +74,8 @@ def instantaneous_figures(scenario: Scenario, times: Times, sections: Iterable[i
             _train_curve(network.train_names[train], moments_s, delay_s, train in handed_in)
             for train, delay_s in trains.items()
         ]
-        figures.append(_with_total(traces, moments_s, sum(trains.values(), np.zeros_like(moments_s))))
+        names = list(_worst_names({network.train_names[train]: row for train, row in trains.items()}, moments_s))
+        figures.append(_with_total(traces, names, moments_s, sum(trains.values(), np.zeros_like(moments_s))))
     return figures
 
 
@@ -86,7 +87,18 @@ def _train_curve(name: str, moments_s: Ints, delay_s: Ints, handed_in: bool) -> 
     return curve | {"showlegend": False, "hovertemplate": "<b>%{fullData.name}</b> %{x}: %{y} min<extra></extra>"}
 
 
-def _with_total(traces: list[Json], moments_s: Ints, total_s: Ints) -> Json:
+def _worst_names(delays_s: dict[str, Ints], moments_s: Ints) -> Iterator[Json]:
+    """The latest few trains, each named at its peak unless a later one's name is there."""
+    peaks = sorted(((int(row.max()), int(row.argmax()), name) for name, row in delays_s.items()), reverse=True)[:8]
+    named: list[tuple[int, int]] = []
+    for peak_s, moment, name in peaks:
+        if all(top_s - peak_s > peaks[0][0] / 20 or abs(moment - at) > len(moments_s) / 10 for top_s, at in named):
+            named.append((peak_s, moment))
+            place = {"x": instants([moments_s[moment]])[0], "y": round(peak_s / 60, 1), "yanchor": "bottom"}
+            yield {"text": literal(name), "showarrow": False, "font": {"size": 10}, **place}
+
+
+def _with_total(traces: list[Json], names: list[Json], moments_s: Ints, total_s: Ints) -> Json:
     total = _curve("Total (right axis)", moments_s, total_s / 3600, {"color": palette.CHOSEN, "width": 3.5})
     hover = "<b>Total</b> %{x}: %{y:.2f} h<extra></extra>"
     late_s = moments_s[total_s > 0] if traces else moments_s
@@ -97,7 +109,7 @@ def _with_total(traces: list[Json], moments_s: Ints, total_s: Ints) -> Json:
         yaxis2=axis("Total, h", rangemode="tozero", overlaying="y", side="right", showgrid=False, tickmode="auto")
         | {"color": palette.CHOSEN},
         margin={"l": 60, "r": 84, "t": 36, "b": 36},
-        annotations=[] if traces else [remark("No train is late.")],
+        annotations=names if traces else [remark("No train is late.")],
     )
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _WIDTH, _HEIGHT = 1000, 580
 _PLOT_WIDTH, _PLOT_HEIGHT = 820, 470
-_TEXT_HEIGHT = 13
+_LETTER_WIDTH, _TEXT_HEIGHT = 8, 13
 
 
 def view_diagram(
@@ -150,25 +150,28 @@ def _clocks(times_s: list[int | None]) -> list[str | None]:
 
 
 def _labels(traces: list[Json], hours: tuple[int, int], length_km: float) -> Iterator[Json]:
-    """Each train's name along the first of its runs that has room for it, the trains in front first."""
+    """Each train's name on the first of its runs that has room for it, the trains in front first."""
     per_s, per_km = _PLOT_WIDTH / (hours[1] - hours[0]), _PLOT_HEIGHT / length_km
-    taken: list[complex] = []
-    named = set()
+    taken: dict[str, complex] = {}
     for trace in (trace for trace in reversed(traces) if trace.get("meta")):
-        for (start_s, start_km, name), (end_s, end_km, _) in pairwise(
-            zip(trace["x"], trace["y"], trace["customdata"], strict=True)
-        ):
-            if name in named or start_s is None or end_s is None or start_km == end_km:
-                continue
-            time_s, km = (start_s + end_s) // 2, (start_km + end_km) / 2
-            run = complex((end_s - start_s) * per_s, (end_km - start_km) * per_km)
+        runs = [
+            (
+                name,
+                (start_s + end_s) // 2,
+                (top + end_km) / 2,
+                complex((end_s - start_s) * per_s, (end_km - top) * per_km),
+            )
+            for (start_s, top, name), (end_s, end_km, _) in pairwise(
+                zip(trace["x"], trace["y"], trace["customdata"], strict=True)
+            )
+            if start_s is not None and end_s is not None and top != end_km
+        ]
+        for name, time_s, km, run in sorted(runs, key=lambda each: abs(each[3]) < _LETTER_WIDTH * len(each[0])):
             place, heading = complex((time_s - hours[0]) * per_s, km * per_km), run / abs(run)
-            apart = ((other - place) / heading for other in taken)
-            if 20 < place.real < _PLOT_WIDTH - 20 and all(
-                abs(gap.real) > 7 * len(name) or abs(gap.imag) > 12 for gap in apart
-            ):
-                taken.append(place)
-                named.add(name)
+            gaps = ((other - place) / heading for other in taken.values())
+            clear = (abs(gap.real) > _LETTER_WIDTH * len(name) or abs(gap.imag) > _TEXT_HEIGHT for gap in gaps)
+            if name not in taken and 20 < place.real < _PLOT_WIDTH - 20 and all(clear):
+                taken[name] = place
                 yield _label(name, time_s, km, heading, trace["line"]["color"])
 
 

@@ -36,9 +36,16 @@ def to_pyvis(template: str, name: str, plain: Json, **context: object) -> pyvis.
 
 
 def station_labels(network: Network, between: str = " ") -> list[str]:
-    """Each station's id, with its name where that says more."""
+    """Each station's id, which orders use, and its name. A name that spells out the id stands alone."""
     pairs = zip(network.station_ids, network.stations["name"].tolist(), strict=True)
-    return [f"{station}{between}{name}" if name and name != station else station for station, name in pairs]
+    return [
+        name if name and _letters(name).startswith(_letters(station)) else between.join(filter(None, [station, name]))
+        for station, name in pairs
+    ]
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold())) or text
 
 
 def railway_map(network: Network) -> Json:

@@ -70,8 +70,8 @@ def _front(plans: list[Json], finished: list[Json], others: list[Json]) -> Json:
     chosen = [plan for plan in plans if plan["chosen"]]
     numbered = {"hovertemplate": "<b>Plan %{customdata}</b><br>" + _HOVER}
     front = _points("Front", plans, {"color": palette.FRONT, "size": 10}) | numbered
-    front |= {"customdata": [plan["plan"] for plan in plans], "text": [str(plan["plan"]) for plan in plans]}
-    front |= {"mode": "lines+markers+text", "textposition": "top right", "line": {"shape": "hv", "width": 1}}
+    front |= {"customdata": [plan["plan"] for plan in plans], "text": [f" {plan['plan']}" for plan in plans]}
+    front |= {"mode": "lines+markers+text", "textposition": "middle right", "line": {"dash": "dot", "width": 1}}
     star = _points("Chosen", chosen, {"color": palette.CHOSEN, "size": 19, "symbol": "star"}) | numbered
     return figure(
         [*others, front, star | {"customdata": [plan["plan"] for plan in chosen]}],

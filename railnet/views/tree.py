@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pyvis.network
 
 MAX_NODES = 3000
-_MOST_ON_PATHS = 8000
+_MOST_ON_PATHS, _MOST_NODES = 8000, 20_000
 _FACTS = ("section", "depth", "strategy", "cost_h", "conflict", "conflict_kind", "time_s", "weighted_delay_h")
 _FACTS_IF_ANY = ("affected_trains", "fate", "reason", "plan", "folded")
 
@@ -81,7 +81,20 @@ def outline(result: Result, max_nodes: int = MAX_NODES) -> nx.DiGraph[int]:
         while place >= 0 and place not in shown:
             shown.add(place)
             place = parents[place]
-    return replace(tree, on_front=on_front).graph(max_nodes=max_nodes)
+    graph = replace(tree, on_front=on_front).graph(max_nodes=max_nodes)
+    _fold_last_dead_ends(graph, max(max_nodes, _MOST_NODES))
+    return graph
+
+
+def _fold_last_dead_ends(graph: nx.DiGraph[int], most: int) -> None:
+    """After a blockage of many hours, even the chosen path's alternatives are more than a page can hold."""
+    for node in reversed(list(graph)):
+        if len(graph) <= most:
+            return
+        facts = graph.nodes[node]
+        if not (graph.succ[node] or facts["plan"] or facts["chosen"]):
+            graph.nodes[next(iter(graph.pred[node]))]["folded"] += 1 + facts["folded"]
+            graph.remove_node(node)
 
 
 def tree_drawing(result: Result, graph: nx.DiGraph[int]) -> Json:

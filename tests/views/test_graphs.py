@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pytest
 from pyvis.network import Network
@@ -56,6 +57,13 @@ def test_a_schematic_map_keeps_stations_apart(routes):
     assert least_gap(lines(*routes)) > 0.6
 
 
+def test_a_name_that_spells_out_the_id_stands_alone():
+    network = lines("ABC")
+    stations = network.stations.assign(name=["Ashford", "南京", ""])
+    drawn = railnet.view_network(replace(network, stations=stations))
+    assert [node["label"] for node in drawn.nodes] == ["Ashford", "B\n南京", "C"]
+
+
 def test_the_map_is_coloured_by_the_worst_delay(worked):
     # The western train is 10 min late at J, and the northern one is never late.
     result = worked("junction")
@@ -83,6 +91,17 @@ def test_the_tree_names_strategies_costs_and_reasons(demo):
     assert drawn.get_node(demo.plan.node)["group"] == "chosen plan"
     assert all(f"Plan {plan.number}" in drawn.get_node(plan.node)["label"] for plan in demo.plans)
     assert sum(1 + node.get("folded", 0) for node in drawn.nodes) == len(demo.tree)
+
+
+def test_a_tree_too_large_for_a_page_keeps_the_chosen_path_and_counts_the_rest(demo, monkeypatch):
+    path = nx.shortest_path(demo.tree, 0, demo.plan.node)
+    monkeypatch.setattr("railnet.views.tree._MOST_ON_PATHS", 1)
+    monkeypatch.setattr("railnet.views.tree._MOST_NODES", len(path) + 5)
+    drawn = railnet.view_tree(demo, max_nodes=1)
+    assert set(path) < set(drawn.node_ids)
+    assert len(drawn.nodes) == len(path) + 5
+    assert sum(1 + node.get("folded", 0) for node in drawn.nodes) == len(demo.tree)
+    assert f"the paths to {len(demo.plans) - 1} plan" in drawn.generate_html()
 
 
 def test_a_pruned_node_gives_its_reason(demo):

@@ -112,7 +112,7 @@ def test_hovering_clicking_and_zooming(report):
     report.wait_for_function("() => state.view.hours[1] - state.view.hours[0] < 2 * 3600")
     assert opening[0] < hours(report)[0] < hours(report)[1] < opening[1]
     report.mouse.dblclick(x, y + 200)
-    report.wait_for_function("() => state.view.hours === state.place.hours")
+    report.wait_for_function("(start) => diagram.layout.xaxis.range[0].includes(start)", arg=opening[0])
     assert hours(report) == opening
     report.click("#whole-day")
     assert hours(report)[0] < "08:00"

@@ -2,7 +2,7 @@
 // Lays the strokes of strokes.py along a corridor of corridor.py, as diagram.py does for a single figure.
 
 const MIDNIGHT = Date.UTC(2000, 0, 1);
-const TEXT_HEIGHT = 13;
+const [LETTER_WIDTH, TEXT_HEIGHT, MOST_LABELS] = [8, 13, 120];
 const instant = (seconds) => new Date(MIDNIGHT + 1000 * seconds).toISOString().slice(0, 19);
 
 // Each style with its pieces, from the back of the drawing to the front.
@@ -101,15 +101,15 @@ function diagramNames(traces, corridor, view) {
 function trainLabels(traces, view) {
   const labels = new Map();
   for (const trace of traces.filter((each) => each.meta).reverse()) {
-    for (let point = 1; point < trace.x.length && labels.size < 120; point++) {
-      const train = trace.trains[point];
-      if (train === null || train !== trace.trains[point - 1] || labels.has(train)) continue;
-      const width = 7 * DATA.trains[train].length;
-      const spot = spotsOn(trace, point, view, width).find((each) => [...labels.values()].every((other) => {
-        const [east, south] = [other.x - each.x, other.y - each.y];
-        return Math.abs(east * each.cos + south * each.sin) > width || Math.abs(south * each.cos - east * each.sin) > 11;
-      }));
-      if (spot) labels.set(train, { ...spot, text: trace.customdata[point], quiet: trace.name === DATA.styles.unchanged.name });
+    const spots = trace.trains.flatMap((train, point) => (train !== null && train === trace.trains[point - 1] ? spotsOn(trace, point, view) : []));
+    for (const spot of spots.sort((a, b) => a.cramped - b.cramped)) {
+      const clears = (other) => {
+        const [east, south] = [other.x - spot.x, other.y - spot.y];
+        return Math.abs(east * spot.cos + south * spot.sin) > (spot.room + other.room) / 2 || Math.abs(south * spot.cos - east * spot.sin) > 12;
+      };
+      if (labels.size < MOST_LABELS && !labels.has(spot.train) && [...labels.values()].every(clears)) {
+        labels.set(spot.train, { ...spot, text: DATA.labels[spot.train], quiet: trace.name === DATA.styles.unchanged.name });
+      }
     }
   }
   return [...labels.values()].map(({ text, time, km, cos, sin, quiet }) => ({
@@ -119,7 +119,8 @@ function trainLabels(traces, view) {
 }
 
 // Places for a name on the run that ends at this point: those of a few that are in view.
-function spotsOn({ seconds, y }, point, { hours, km, width, height }, room) {
+function spotsOn({ seconds, y, trains }, point, { hours, km, width, height }) {
+  const [train, room] = [trains[point], LETTER_WIDTH * DATA.trains[trains[point]].length];
   const [perSecond, perKm] = [width / (hours[1] - hours[0]), height / (km[0] - km[1])];
   const [duration, distance] = [seconds[point] - seconds[point - 1], y[point] - y[point - 1]];
   const length = Math.hypot(duration * perSecond, distance * perKm);
@@ -128,6 +129,6 @@ function spotsOn({ seconds, y }, point, { hours, km, width, height }, room) {
   return shares.map((share) => {
     const [time, at] = [seconds[point - 1] + share * duration, y[point - 1] + share * distance];
     const place = { x: (time - hours[0]) * perSecond, y: (at - km[1]) * perKm };
-    return { ...place, time, km: at, cos: (duration * perSecond) / length, sin: (distance * perKm) / length };
+    return { ...place, train, room, cramped: length < room, time, km: at, cos: (duration * perSecond) / length, sin: (distance * perKm) / length };
   }).filter((spot) => spot.x > 20 && spot.x < width - 20 && spot.y > 20 && spot.y < height - 20);
 }

@@ -4,9 +4,9 @@
 function drawGraph(target, drawing) {
   const data = { nodes: new vis.DataSet(drawing.nodes), edges: new vis.DataSet(drawing.edges) };
   const view = new vis.Network(target, data, drawing.options);
-  const graph = { view, ...data, fit: () => fitGraph(target, graph) };
+  const graph = { view, ...data, fit: (ids) => fitGraph(target, graph, ids) };
   const zoom = (factor) => () => view.moveTo({ scale: view.getScale() * factor });
-  const buttons = [["+", "Zoom in", zoom(1.4)], ["−", "Zoom out", zoom(1 / 1.4)], ["Fit", "Show everything", graph.fit]];
+  const buttons = [["+", "Zoom in", zoom(1.4)], ["−", "Zoom out", zoom(1 / 1.4)], ["Fit", "Show everything", () => graph.fit()]];
   const controls = buttons.map(([text, title, onclick]) => element("button", { title, onclick }, text));
   target.append(element("div", { className: "zoom switch" }, ...controls));
   // The wheel is left to scroll; with Ctrl, or as a pinch, it zooms.
@@ -16,14 +16,14 @@ function drawGraph(target, drawing) {
   return graph;
 }
 
-function fitGraph(target, { view }) {
-  const places = Object.values(view.getPositions());
+function fitGraph(target, { view }, ids) {
+  const places = Object.values(view.getPositions(ids));
   if (!places.length) return;
   const [[left, right], [top, bottom]] = ["x", "y"].map((axis) => {
     const values = places.map((place) => place[axis]).sort((a, b) => a - b);
     return [values[0], values.at(-1)];
   });
-  const scale = Math.min(1.2, (target.clientWidth - 220) / (right - left), (target.clientHeight - 90) / (bottom - top));
+  const scale = Math.min(1, (target.clientWidth - 220) / (right - left), (target.clientHeight - 90) / (bottom - top));
   view.moveTo({ position: { x: (left + right) / 2, y: (top + bottom) / 2 }, scale: scale > 0 ? scale : 1 });
 }
 
@@ -57,7 +57,7 @@ function drawTrack(context, graph, id) {
   const { width, color } = graph.view.body.edges[id].options;
   const [from, middle, to] = [0, 0.5, 1].map((share) => alongEdge(graph, id, share));
   context.save();
-  Object.assign(context, { strokeStyle: color.color, lineWidth: width, globalAlpha: graph.faded?.(id) ? 0.2 : 1 });
+  Object.assign(context, { strokeStyle: color.color, lineWidth: Math.max(width, 2.5 / graph.view.getScale()), globalAlpha: graph.faded?.(id) ? 0.2 : 1 });
   context.stroke(new Path2D(`M ${from.x} ${from.y} L ${to.x} ${to.y}`));
   context.translate(middle.x, middle.y);
   context.rotate(Math.atan2(to.y - from.y, to.x - from.x));

@@ -1,6 +1,8 @@
 "use strict";
 // The map's time slider, and tracing a train through the propagation graph.
 
+const LEAST_SCALE = 0.6;
+
 function showSpread(drawing) {
   const { spread } = drawing;
   const marks = drawing.incidents.map((mark, place) => ({ ...mark, id: -1 - place }));
@@ -33,7 +35,9 @@ function showSpread(drawing) {
   byId("play").onclick = player(slider, show);
   // The page opens on the whole footprint of the delay, as the drawing has it; the slider then replays its growth.
   slider.value = slider.max;
-  read();
+  const { station: reached } = read();
+  // A network too large to read whole opens on the part that is delayed.
+  if (graph.view.getScale() < 0.2) graph.fit(drawing.nodes.filter((_, station) => reached[station]).map(({ id }) => id));
   return graph;
 }
 
@@ -105,6 +109,12 @@ function showPropagation(drawing) {
   const depth = Math.max(...drawing.nodes.map((node) => node.y ?? 0));
   target.style.height = `${Math.min(900, depth + 160)}px`;
   const graph = drawGraph(target, drawing);
+  // A long chain of delays would be too small to read, so it opens at its start.
+  if (graph.view.getScale() < LEAST_SCALE) {
+    const offset = { x: 150 - target.clientWidth / 2, y: 60 - target.clientHeight / 2 };
+    graph.view.moveTo({ position: { x: 0, y: 0 }, offset, scale: LEAST_SCALE });
+    target.after(element("p", { className: "muted" }, "The graph goes on beyond the edge: drag it, or press Fit."));
+  }
   const colours = new Map(graph.edges.map((edge) => [edge.id, edge.color]));
   graph.view.on("click", ({ nodes: [train] }) => {
     const picked = train !== undefined;

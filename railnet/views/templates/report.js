@@ -1,6 +1,7 @@
 "use strict";
 // The report's controls. Each changes the state and then redraws what depends on it.
 
+const DOUBLE_CLICK_MS = 400;
 const diagram = byId("diagram");
 const state = { plan: DATA.chosen, show: DATA.disturbed ? "rescheduled" : "planned", found: null, place: null, view: null };
 const option = (value, text) => element("option", { value }, text);
@@ -52,10 +53,11 @@ function drawView() {
     ...layout, annotations, shapes: corridor.shapes, dragmode: diagram.layout?.dragmode, legend: { ...layout.legend, uirevision: state.show },
     xaxis: { ...layout.xaxis, range: view.hours.map(instant) },
     yaxis: { ...layout.yaxis, range: view.km, tickvals: corridor.stations.km, ticktext },
-  } }, { doubleClick: false });
+  } }, { doubleClick: false, doubleClickDelay: DOUBLE_CLICK_MS });
 }
 
-function followZoom() {
+function followZoom(change) {
+  if (!Object.keys(change).length) return; // as after a double click, which has been answered
   const { xaxis, yaxis } = diagram._fullLayout;
   state.view = { hours: xaxis.range.map((time) => (xaxis.r2l(time) - MIDNIGHT) / 1000), km: [...yaxis.range].sort((a, b) => b - a) };
   drawView();
@@ -180,6 +182,16 @@ function wireResult() {
   byId("front").on("plotly_click", ({ points }) => Number(byId("front-of").value) || pickPlan(points[0].customdata));
 }
 
+// Redrawing after a first click would lose the second, so a click waits to see whether it is half of a double one.
+function wireClicks() {
+  let waiting;
+  diagram.on("plotly_click", ({ points: [point] }) => {
+    clearTimeout(waiting);
+    waiting = setTimeout(() => { highlight(point.data.trains[point.pointIndex]); drawDiagram(); }, DOUBLE_CLICK_MS);
+  });
+  diagram.on("plotly_doubleclick", () => { clearTimeout(waiting); goTo(state.place); });
+}
+
 async function start() {
   const others = [...DATA.sections.keys()].filter((section) => !DATA.affected.includes(section));
   const group = (label, sections) => element("optgroup", { label }, ...sections.map((each) => option(each, DATA.sections[each].name)));
@@ -188,8 +200,7 @@ async function start() {
   DATA.trains.forEach((name) => byId("trains").append(option(name)));
   await goTo(sectionPlace(DATA.affected[0] ?? 0));
   diagram.on("plotly_relayout", followZoom);
-  diagram.on("plotly_doubleclick", () => goTo(state.place));
-  diagram.on("plotly_click", ({ points: [point] }) => { highlight(point.data.trains[point.pointIndex]); drawDiagram(); });
+  wireClicks();
   byId("corridor").onchange = ({ target }) => goTo(sectionPlace(Number(target.value)));
   byId("find").oninput = () => (DATA.trains.includes(byId("find").value) || !byId("find").value) && find();
   byId("find").onchange = find;
