@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from railnet.errors import InputError, NoPlanError, RailnetError
     from railnet.exporting.export import export_result
     from railnet.importing.pipeline import import_network
+    from railnet.importing.report import Imported
     from railnet.io.disturbances import read_disturbances
     from railnet.io.network import read_network, write_network
     from railnet.io.result import read_result, write_result
@@ -40,6 +41,7 @@ _HOMES = {
     "RailnetError": "railnet.errors",
     "export_result": "railnet.exporting.export",
     "import_network": "railnet.importing.pipeline",
+    "Imported": "railnet.importing.report",
     "read_disturbances": "railnet.io.disturbances",
     "read_network": "railnet.io.network",
     "write_network": "railnet.io.network",
@@ -71,6 +73,7 @@ _HOMES = {
 __all__ = [
     "Blockage",
     "Delay",
+    "Imported",
     "InputError",
     "Network",
     "NoPlanError",

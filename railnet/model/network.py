@@ -127,7 +127,7 @@ class Network:
         group = np.array([groups[key] for key in zip(self.segments["from"], self.segments["direction"], strict=True)])
         section = _positions(self.section_names, self.segments["section"])
         length = np.where(last, 0.0, self.segments["km"].to_numpy(float)[segment])
-        km = pd.Series(np.where(first, 0.0, np.roll(length, 1))).groupby(train).cumsum().to_numpy()
+        km = np.asarray(pd.Series(np.where(first, 0.0, np.roll(length, 1))).groupby(train).cumsum(), np.float64)
         return Calls(
             train=train,
             station=station,
@@ -144,7 +144,8 @@ class Network:
     def _least_runs(self) -> Ints:
         run = np.roll(self.planned.arrival, -1) - self.planned.departure
         given = self.timetable["min_run"].to_numpy(np.int64)
-        return np.where(given > 0, np.minimum(given, run), run - run * self.rules.running_buffer_percent // 100)
+        least: Ints = run - run * self.rules.running_buffer_percent // 100
+        return np.where(given > 0, np.minimum(given, run), least)
 
     def _grades(self, train: Ints, terminus: Flags, km: Floats, route_km: Floats) -> Floats:
         speed, ratio, before, after = (

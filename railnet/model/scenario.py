@@ -93,7 +93,8 @@ def _incident(network: Network, disturbance: object) -> Incident:
 
 def _with_sound_fields(network: Network, disturbance: Disturbance) -> Disturbance:
     """Check each field on its own, so that one mistake does not hide the next."""
-    fields, problems = {}, []
+    fields: dict[str, object] = {}
+    problems: list[str] = []
     for key, value in vars(disturbance).items():
         try:
             fields[key] = None if value is None and key in ("km", "direction") else _field(network, key, value)

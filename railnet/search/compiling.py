@@ -12,10 +12,11 @@ from railnet.search.budget import Progress
 from railnet.search.kernel import records
 from railnet.search.kernel.anneal import anneal
 from railnet.search.kernel.blame import assign_blame
-from railnet.search.kernel.records import Lane, State, Tree
+from railnet.search.kernel.records import Lane, State
 from railnet.search.kernel.tree import apply_disturbances, dive, replay
+from railnet.search.walker import empty_tree
 
-_MESSAGE = "Compiling the search, which takes about half a minute. Later runs start at once"
+_MESSAGE = "Compiling the search, which takes up to a minute. Later runs start at once"
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -43,7 +44,7 @@ def compile_kernel(progress: Progress | None = None) -> None:
         "conflict": records.CONFLICT, "options": records.DECISION,
     }  # fmt: skip
     state = State(*(np.zeros(1, kinds.get(name, np.int32)) for name in State._fields))
-    tree = Tree(*(np.zeros(1, kind) for kind in (records.NODE, records.DECISION, records.CONFLICT, np.int64)))
+    tree = empty_tree()
     times, points = np.zeros(1, records.TIMES), np.zeros(1, records.POINT)
     lane = Lane(np.zeros(1, records.DIALS), np.zeros(1, np.int32), points, times.reshape(1, 1))
     examples: dict[Any, tuple[object, ...]] = {

@@ -1,58 +1,48 @@
-"""The whole-network method: two lanes of annealing, whose best plans are then explained as paths of one tree."""
+"""The whole-network method: annealing finds the plans, and each is then explained as a path of one tree."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
-
-import numpy as np
 
 from railnet.model.settings import SearchReport, Settings
+from railnet.search.annealing import Annealer
 from railnet.search.baselines import Baseline
 from railnet.search.budget import STEPS_PER_UNIT, Budget
 from railnet.search.front import choose, pareto_front, thin
-from railnet.search.kernel import records
-from railnet.search.kernel.anneal import anneal
 from railnet.search.kernel.policies import CHEAPEST
 from railnet.search.outcome import Front, Outcome, over_the_limit
 from railnet.search.problem import Problem
-from railnet.search.walker import Walker, copy_state, with_spare_arcs
+from railnet.search.walker import Leaf, Walker
+
+_RETREATS = 10
 
 
 def search_network(
     problem: Problem, baselines: Mapping[str, Baseline], settings: Settings, budget: Budget, threads: int
 ) -> Outcome:
-    start = Walker(problem)
-    leaves = [leaf for leaf in (start.first_plan(CHEAPEST, 30), *(known.leaf for known in baselines.values())) if leaf]
-    start = Walker(problem, settings.max_affected)
-    start.follow(min(leaves, key=lambda leaf: leaf.cost).timetable)
-    state = with_spare_arcs(copy_state(start.state), 4000)
-    n = len(state.calls)
-    lane = records.Lane(
-        np.zeros(1, records.DIALS), np.zeros(n, np.int32), np.zeros(24, records.POINT), np.zeros((24, n), records.TIMES)
-    )
-    d = lane.dials[0]
-    d["best_objective"] = records.UNBOUNDED
-    for k, v in dict(p0=0.5, p1=0.6, p2=2, p3=0.25, p4=0.8, p5=0.3, p6=0.5, p7=1.0, p8=0.05, p9=1).items():
-        d[k] = v
-    work = int(min(budget.steps, 3e8) / 30)
-    for i in range(20):
-        d["temperature"] = state.meter["cost"][0] / max(1, state.meter["affected"][0]) * 0.2 * 0.02 ** (i / 19)
-        d["until_work"] = work * (i + 1) // 20
-        anneal(state, lane)
-    slots = [
-        s
-        for s in np.argsort(lane.front["objective"][: d["front_size"]])
-        if lane.front["objective"][s] < records.UNBOUNDED
-    ]
-    walker = Walker(problem, settings.max_affected)
-    plans = pareto_front(walker.follow(lane.timetables[s]) for s in slots[:10])
+    limit, walker = settings.max_affected, Walker(problem, settings.max_affected)
+    greedy = Walker(problem).first_plan(CHEAPEST, _RETREATS, halt=budget.out_of_time)
+    simple = [leaf for leaf in (greedy, *(known.leaf for known in baselines.values())) if leaf]
+    start = min(simple, key=lambda leaf: (_excess(leaf, limit), leaf.cost))
+    # With no conflict at the root there is nothing to decide, and so nothing better to find.
+    exhaustive = start.node == 0
+    annealer = Annealer(problem, start.timetable, settings, budget, threads)
+    status = "exhausted" if exhaustive else annealer.run()
+    found = annealer.front() or [((0.0, 0.0), start.timetable)]
+    leaves = [walker.follow(found[place][1]) for place in thin([point for point, _ in found], settings.tolerance)]
+    if limit is not None and all(_excess(leaf, limit) for leaf in leaves):
+        raise over_the_limit(limit, min(leaf.scores.affected_trains for leaf in leaves))
+    plans = pareto_front(leaf for leaf in leaves if not _excess(leaf, limit))
     chosen = choose([leaf.objectives for leaf in plans], settings)
     report = SearchReport(
-        status="budget",
-        exhaustive=False,
+        status=status,
+        exhaustive=exhaustive,
         seconds=budget.seconds,
-        work=work // STEPS_PER_UNIT,
-        nodes=int(state.meter["trials"][0]),
+        work=annealer.work // STEPS_PER_UNIT,
+        nodes=annealer.trials + len(walker.nodes),
     )
     return Outcome(walker, [Front("", plans, chosen)], plans, chosen, report)
+
+
+def _excess(leaf: Leaf, limit: int | None) -> int:
+    return 0 if limit is None else max(0, leaf.scores.affected_trains - limit)

@@ -11,38 +11,13 @@ import pandas as pd
 from railnet.analysis.positions import standstills
 from railnet.model.clock import format_clock, spoken_clock, spoken_duration
 from railnet.model.plan import ORDER_COLUMNS
-from railnet.search.kernel import records
-from railnet.search.kernel.blame import assign_blame
+from railnet.search.causes import Cause, Causes
 from railnet.search.kernel.records import NONE
 from railnet.search.walker import Leaf, Walker
-from railnet.search.wording import Wording, listed, read_conflicts, read_decisions
+from railnet.search.wording import Wording, listed
 
-
-class _Call(NamedTuple):
-    arrival: int
-    departure: int
-    planned_arrival: int
-    planned_departure: int
-    least_run: int
-    least_dwell: int
-    delayed_until: int
-    stop: bool
-    planned_stop: bool
-    first: bool
-    last: bool
-    segment: int
-    section: int
-    run_rank: int
-
-
-class _Cause(NamedTuple):
-    """What a train waits for: the call of another train, or else a disturbance."""
-
-    clause: str  # ends the order's sentence
-    conflict: str
-    kind: str
-    other: int = NONE
-    node: int = NONE
+# A longer list is no longer a sentence; the timetable has the rest.
+_MOST_NAMES = 4
 
 
 class _Order(NamedTuple):
@@ -51,16 +26,14 @@ class _Order(NamedTuple):
     call: int
     action: str
     sentence: str
-    cause: _Cause
-    wait_s: int
+    cause: Cause
+    wait_s: int = 0
 
 
 def write_orders(walker: Walker, leaf: Leaf, wording: Wording) -> pd.DataFrame:
     """The table of :attr:`Plan.orders`. Sections come in the order in which their first order falls due."""
-    found = list(_OrderWriter(walker, leaf, wording).orders())
-    opens: dict[int, int] = {}
-    for order in sorted(found, key=lambda order: order.time_s):
-        opens.setdefault(order.section, len(opens))
+    orders = sorted(_OrderWriter(walker, leaf, wording).orders(), key=lambda order: (order.time_s, order.call))
+    sections = list(dict.fromkeys(order.section for order in orders))
     rows = [
         (
             wording.section(order.section),
@@ -75,223 +48,121 @@ def write_orders(walker: Walker, leaf: Leaf, wording: Wording) -> pd.DataFrame:
             order.wait_s,
             order.cause.node,
         )
-        for order in sorted(found, key=lambda order: (opens[order.section], order.time_s, order.call))
+        for order in sorted(orders, key=lambda order: sections.index(order.section))
     ]
     return pd.DataFrame(rows, columns=list(ORDER_COLUMNS)).astype(ORDER_COLUMNS)
 
 
 class _OrderWriter:
     def __init__(self, walker: Walker, leaf: Leaf, wording: Wording) -> None:
-        walker.visit(leaf.node)
-        state, problem = walker.state, walker.problem
-        self.wording, self.now, self.rules = wording, problem.scenario.now_s, problem.scenario.network.rules
-        self.calls = [_Call(*row) for row in state.calls[list(_Call._fields)].tolist()]
-        self.members, self.places = state.members.tolist(), state.places
-        self.arcs = state.arcs[["kind", "first", "second"]].tolist()
-        self.blame = np.zeros(len(self.calls), records.BLAME)
-        assign_blame(state, self.blame)
+        problem, self.words, self.causes = walker.problem, wording, Causes(walker, leaf, wording)
+        self.now, self.rules, self.call = problem.scenario.now_s, problem.scenario.network.rules, self.causes.call
+        self.runs, self.places = walker.state.members, walker.state.places[["start", "end", "lateness"]].tolist()
         caught = standstills(problem.scenario, problem.times(leaf.timetable))
         self.standstills = {int(np.searchsorted(problem.source, each.call)): each for each in caught}
-        path = walker.path(leaf.node)
-        self.conflicts = dict(zip(path, read_conflicts(walker.tree.conflicts[path]), strict=True))
-        self._index_decisions(walker, path)
-
-    def _index_decisions(self, walker: Walker, path: list[int]) -> None:
-        """Find each decision again by what it did. Its node is the one whose conflict it resolves."""
-        self.arc_nodes: dict[tuple[int, int, int], int] = {}
-        self.stop_nodes: dict[int, int] = {}
-        self.held: dict[tuple[int, int], _Cause] = {}  # by call and time
-        self.heeded: dict[int, _Cause] = {}
-        for node, decision in zip(path, read_decisions(walker.tree.decisions[path[1:]]), strict=False):
-            first, second, action = decision.first, decision.second, decision.action
-            self.stop_nodes[decision.stop] = node
-            if action == records.RUN_BEHIND:
-                self.arc_nodes[records.DEPARTS_AFTER, first, second] = node
-                self.arc_nodes[records.ARRIVES_AFTER, first + 1, second + 1] = node
-            elif action == records.AWAIT_TRACK:
-                self.arc_nodes[records.TAKES_TRACK_OF, first, second] = node
-            if action == records.HEED:
-                self.heeded[second] = self._cause(node, f"for {self.wording.incident(decision.incident)}")
-            elif action == records.ARRIVE_BY:
-                self.held[second, decision.until] = self._cause(node, "before the track outage begins")
-            elif decision.incident != NONE:
-                self.held[second, decision.until] = self._cause(
-                    node, f"when {self.wording.incident(decision.incident)} ends"
-                )
-            elif decision.held != NONE:
-                clause = f"to follow {self.wording.train[first]}"
-                self.held[decision.held, decision.until] = self._cause(node, clause, first)
-
-    def _cause(self, node: int, clause: str, other: int = NONE) -> _Cause:
-        conflict = self.conflicts[node]
-        return _Cause(clause, self.wording.conflict(conflict), records.CONFLICT_KINDS[conflict.kind], other, node)
-
-    def _arc_cause(self, link: int) -> _Cause | None:
-        if link == NONE:
-            return None
-        kind, first, _ = arc = self.arcs[link]
-        train = self.wording.train[first]
-        return self._cause(
-            self.arc_nodes[arc],
-            f"when {train} has freed a track" if kind == records.TAKES_TRACK_OF else f"to follow {train}",
-            first,
-        )
-
-    def _disturbance_cause(self, call: int, clause: str) -> _Cause:
-        """The disturbance itself, which needed no decision."""
-        scenario, row = self.wording.problem.scenario, self.wording.problem.source[call]
-        here = [i for i in scenario.incidents if i.call == row] or [
-            i for i in scenario.incidents if i.segment == self.calls[call].segment
+        differs = [
+            leaf.timetable[name] != problem.root.calls[f"planned_{name}"] for name in ("arrival", "departure", "stop")
         ]
-        return _Cause(clause, "; ".join(str(incident.disturbance) for incident in here), "disturbance")
+        self.changed: list[int] = np.flatnonzero(np.any(differs, axis=0)).tolist()
 
     def orders(self) -> Iterator[_Order]:
-        for index, (call, blame) in enumerate(zip(self.calls, self.blame.tolist(), strict=True)):
-            if (call.arrival, call.departure, call.stop) == (
-                call.planned_arrival,
-                call.planned_departure,
-                call.planned_stop,
-            ):
-                continue
-            unhindered, disturbed, arrival_arc, departure_arc, helped = blame
-            if not call.first:
-                yield from self._on_approach(index, unhindered, disturbed, arrival_arc, departure_arc, helped)
-            if not call.last:
-                yield from self._at_station(index, departure_arc)
+        for index in self.changed:
+            if not self.call(index).first:
+                yield from self._on_approach(index)
+            if not self.call(index).last:
+                yield from self._at_station(index)
 
-    def _on_approach(
-        self, index: int, unhindered: int, disturbed: int, arrival_arc: int, departure_arc: int, helped: int
-    ) -> Iterator[_Order]:
-        call, before, words = self.calls[index], self.calls[index - 1], self.wording
-        train, station, run = words.train[index], words.station[index], words.run(index - 1)
-        passes = not (call.stop or call.last)
-        aim = f"to {'pass' if passes else 'reach'} {station} at {spoken_clock(call.arrival)}"
-        due, expected = max(self.now, before.departure), max(unhindered, call.planned_arrival)
+    def _on_approach(self, index: int) -> Iterator[_Order]:
+        call, before, words = self.call(index), self.call(index - 1), self.words
+        train, run = words.train[index], words.run(index - 1)
+        aim = (
+            f"to {'reach' if call.stop or call.last else 'pass'} {words.station[index]} at {spoken_clock(call.arrival)}"
+        )
+        due, expected = max(self.now, before.departure), max(call.unhindered, call.planned_arrival)
         if call.arrival < call.planned_arrival:
-            cause = self.held.get((index, call.arrival)) or self.heeded.get(index - 1)
-            if helped != NONE:
-                follower = self.arcs[helped][2]
-                cause = self._cause(self.arc_nodes[self.arcs[helped]], f"to clear the line for {words.train[follower]}")
-            early = spoken_duration(call.planned_arrival - call.arrival)
-            cause = cause or self._stop_cause(index) or self._disturbance_cause(index - 1, "ahead of the blockage")
+            cause, early = self.causes.early_arrival(index), spoken_duration(call.planned_arrival - call.arrival)
             yield _Order(
-                before.section, due, index, "hurry", f"Hurry {train} {aim}, {early} early, {cause.clause}", cause, 0
+                before.section, due, index, "hurry", f"Hurry {train} {aim}, {early} early, {cause.clause}", cause
             )
-        if (standstill := self.standstills.get(index - 1)) and disturbed > expected:
-            cause = self.heeded.get(index - 1) or self._disturbance_cause(index - 1, "")
+        if (standstill := self.standstills.get(index - 1)) and call.disturbed > expected:
+            cause, wait_s = self.causes.on_run(index - 1), call.disturbed - expected
             sentence = f"Keep {train} standing {run} until {spoken_clock(standstill.end_s)}, then run it on {aim}"
-            yield _Order(before.section, standstill.start_s, index, "stand", sentence, cause, disturbed - expected)
-            expected = disturbed
+            yield _Order(before.section, standstill.start_s, index, "stand", sentence, cause, wait_s)
+            expected = call.disturbed
         if call.arrival > expected:
-            cause = self._arc_cause(arrival_arc) or self.held.get((index, call.arrival))
-            if passes and not cause:
-                cause = self._arc_cause(departure_arc)
-            if passes and not cause and call.departure == call.delayed_until:
-                cause = self.heeded.get(index) or self._disturbance_cause(index, "for its delay")
-            cause = cause or self.heeded.get(index - 1) or self._disturbance_cause(index - 1, "when the blockage ends")
-            sentence = f"Slow {train} {run} {aim}, {cause.clause}".replace(", to follow ", ", behind ")
+            cause = self.causes.late_arrival(index)
+            sentence = f"Slow {train} {run} {aim}, {cause.clause}"
             yield _Order(before.section, due, index, "slow", sentence, cause, call.arrival - expected)
 
-    def _stop_cause(self, index: int) -> _Cause | None:
-        if index not in self.stop_nodes:
-            return None
-        conflict = self.conflicts[node := self.stop_nodes[index]]
-        others = [
-            call
-            for call in (conflict.leader, conflict.follower)
-            if call != NONE and self.wording.train[call] != self.wording.train[index]
-        ]
-        clause = f"to make room for {self.wording.train[others[0]]}" if others else "to keep the line behind it clear"
-        return self._cause(node, clause, others[0] if others else NONE)
-
-    def _at_station(self, index: int, departure_arc: int) -> Iterator[_Order]:
-        call, words = self.calls[index], self.wording
+    def _at_station(self, index: int) -> Iterator[_Order]:
+        call, words, wait_s, ahead = self.call(index), self.words, self._time_lost(index), self._sent_ahead(index)
         train, station, until = words.train[index], words.station[index], spoken_clock(call.departure)
-        added, stands = call.stop != call.planned_stop, call.stop or call.first
-        ready = call.planned_departure if call.first else max(call.planned_departure, call.arrival + call.least_dwell)
-        wait, ahead = call.departure - ready if stands else 0, self._sent_ahead(index)
-        if added:
-            wait += (
-                max(0, ready - max(call.planned_departure, call.arrival))
-                + self.rules.start_supplement
-                + self.rules.stop_supplement
-            )
-        due = max(self.now, call.planned_departure if call.first else call.arrival)
         if call.planned_departure < self.now <= call.departure:
-            cause = (
-                self.held.get((index, call.departure))
-                or self._arc_cause(departure_arc)
-                or self._disturbance_cause(index, "")
-            )
             sentence = f"Set {train} back to {station} and send it on again at {until}"
-            yield _Order(call.section, self.now, index, "reverse", sentence, cause, wait)
-        elif wait:
-            cause = self._arc_cause(departure_arc) or self.held.get((index, call.departure))
-            if not cause and call.departure == call.delayed_until:
-                cause = self._disturbance_cause(index, "when its delay ends")
-            cause = cause or self._stop_cause(index) or self._disturbance_cause(index, "when the blockage ends")
-            passing = [other for other in ahead if cause.other != NONE]
-            action, clause = "hold", f", {cause.clause}"
-            if passing:
-                verb = "to pass" if all(self._same_approach(index, other) for other in passing) else "to go first"
-                action, clause, ahead = (
-                    "overtake",
-                    f" for {listed([words.train[other] for other in passing])} {verb}",
-                    [],
-                )
-            place = f"{station} (added stop)" if added else station
+            yield _Order(call.section, self.now, index, "reverse", sentence, self.causes.departure(index), wait_s)
+        elif wait_s or call.stop != call.planned_stop:
+            cause = self.causes.departure(index)
+            action, reason = "hold", f", {cause.clause}"
+            if ahead and cause.other != NONE:
+                verb = "to pass" if all(self._same_approach(index, other) for other in ahead) else "to go first"
+                action, reason, ahead = "overtake", f" for {self._names(ahead)} {verb}", []
+            place = station if call.stop == call.planned_stop else f"{station} (added stop)"
+            due = max(self.now, call.planned_departure if call.first else call.arrival)
             yield _Order(
-                call.section, due, index, action, f"Hold {train} at {place} until {until}{clause}", cause, wait
+                call.section, due, index, action, f"Hold {train} at {place} until {until}{reason}", cause, wait_s
             )
         if ahead:
             yield self._change_of_order(index, ahead)
 
-    def _same_approach(self, one: int, other: int) -> bool:
-        calls = self.calls
-        return not (calls[one].first or calls[other].first) and calls[one - 1].segment == calls[other - 1].segment
+    def _time_lost(self, index: int) -> int:
+        """How much later a train leaves than it could, and what an added stop costs it in braking and starting."""
+        call = self.call(index)
+        if call.first:
+            return call.departure - call.planned_departure
+        if call.stop != call.planned_stop:
+            supplements = self.rules.start_supplement + self.rules.stop_supplement
+            return call.departure - max(call.planned_departure, call.arrival) + supplements
+        return call.departure - max(call.planned_departure, call.arrival + call.least_dwell) if call.stop else 0
 
     def _sent_ahead(self, index: int) -> list[int]:
-        """The trains that leave this station ahead of a late one against the plan, or overtake it here unplanned."""
-        calls, call, ahead = self.calls, self.calls[index], []
-        for rank in range(call.run_rank + 1, self.places[call.segment]["end"]):
-            other = self.members[rank]
-            if calls[other].planned_departure >= call.departure:
-                break
-            shared = self._same_approach(index, other)
-            already = (
-                shared
-                and calls[index - 1].run_rank < calls[other - 1].run_rank
-                and calls[other - 1].departure < calls[index - 1].departure
-            )
-            if calls[other].departure < call.departure and not already:
-                ahead.append(other)
-        for rank in range(call.run_rank - 1, self.places[call.segment]["start"] - 1, -1):
-            other = self.members[rank]
-            if calls[other].planned_departure + self.places[call.segment]["lateness"] < call.arrival:
-                break
-            if (
-                self._same_approach(index, other)
-                and call.arrival < calls[other].arrival <= calls[other].departure < call.departure
-            ):
-                if calls[other].planned_arrival < call.planned_arrival:
+        """The trains that get ahead of this one at this station, although the plan has them behind it."""
+        call, ahead = self.call(index), []
+        start, end, lateness = self.places[call.segment]
+        for ranks in (range(call.run_rank + 1, end), range(call.run_rank - 1, start - 1, -1)):
+            for rank in ranks:
+                other = self.runs.item(rank)
+                planned = self.call(other).planned_departure
+                if planned >= call.departure or (ranks.step < 0 and planned + lateness < call.arrival):
+                    break
+                if self.call(other).departure < call.departure and self._gets_ahead(other, index):
                     ahead.append(other)
-        return sorted(ahead, key=lambda other: calls[other].departure)
+        return sorted(ahead, key=lambda other: self.call(other).departure)
+
+    def _gets_ahead(self, fast: int, slow: int) -> bool:
+        """For a train that leaves first: whether that is news to the dispatcher of this station."""
+        against_plan = self.call(fast).run_rank > self.call(slow).run_rank
+        if not self._same_approach(fast, slow):
+            return against_plan
+        planned_in_front = self.call(fast - 1).run_rank < self.call(slow - 1).run_rank
+        if self.call(fast - 1).departure > self.call(slow - 1).departure:
+            return against_plan or planned_in_front
+        # It arrived first, which matters only if it was to wait here and be overtaken.
+        return against_plan and planned_in_front
+
+    def _same_approach(self, one: int, other: int) -> bool:
+        if self.call(one).first or self.call(other).first:
+            return False
+        return self.call(one - 1).segment == self.call(other - 1).segment
+
+    def _names(self, calls: list[int]) -> str:
+        names = [self.words.train[call] for call in calls]
+        return listed(names) if len(names) <= _MOST_NAMES else f"the {len(names)} trains from {names[0]} to {names[-1]}"
 
     def _change_of_order(self, index: int, ahead: list[int]) -> _Order:
-        call, words = self.calls[index], self.wording
-        train, station, names = (
-            words.train[index],
-            words.station[index],
-            listed([words.train[other] for other in ahead]),
-        )
-        late = spoken_duration(call.departure - call.planned_departure)
-        cause = _Cause(
-            "", f"{train} leaves {station} {late} late, so {names} would have to wait for it", "departure", ahead[0]
-        )
-        for other in ahead:
-            if (node := self.arc_nodes.get((records.DEPARTS_AFTER, other, index))) is not None:
-                cause = self._cause(node, "", other)
-        sentence = f"Send {names} on from {station} ahead of {train}"
-        return _Order(
-            call.section, max(self.now, self.calls[ahead[0]].departure), index, "send-ahead", sentence, cause, 0
-        )
+        call, train, station = self.call(index), self.words.train[index], self.words.station[index]
+        late, names = spoken_duration(call.departure - call.planned_departure), self._names(ahead)
+        decided = filter(None, (self.causes.going_first(other, index) for other in ahead))
+        conflict = f"{train} leaves {station} {late} late, and {names} would have to wait for it"
+        cause = next(decided, Cause("", conflict, "departure", ahead[0]))
+        due = max(self.now, self.call(ahead[0]).departure)
+        return _Order(call.section, due, index, "send-ahead", f"Send {names} on from {station} ahead of {train}", cause)

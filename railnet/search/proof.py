@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from railnet.model.settings import Settings
 from railnet.search.budget import Budget, Progress
 from railnet.search.exact.solve import solve_exactly
 from railnet.search.front import choose, pareto_front
-from railnet.search.kernel.records import Array
 from railnet.search.outcome import Front, Outcome
-from railnet.search.walker import Leaf, Walker
 
 # CP-SAT cannot even read a model in less.
 _LEAST_SECONDS = 0.1
+_ROUNDING_H = 0.001
 
 
 def prove(outcome: Outcome, settings: Settings, budget: Budget, progress: Progress | None) -> Outcome:
@@ -34,8 +31,10 @@ def prove(outcome: Outcome, settings: Settings, budget: Budget, progress: Progre
     found = walker.follow(problem.target(proof.times))
     plans = outcome.plans
     if found.objectives[0] < best.objectives[0]:
-        plans = pareto_front([*plans, _without_idle_stops(walker, found)])
+        plans = pareto_front([*plans, found])
     least = plans[0].scores.weighted_delay_h
+    if proof.status == "optimal" and least > proof.lower_bound_h + _ROUNDING_H:
+        raise AssertionError("the proven plan has no path in the strategy tree, which is a bug in railnet")
     bound = least if proof.status == "optimal" else min(least, proof.lower_bound_h)
     report = replace(
         outcome.report,
@@ -50,16 +49,3 @@ def prove(outcome: Outcome, settings: Settings, budget: Budget, progress: Progre
     # The method's purpose is the least delay, so a compromise is chosen only when asked for by name or number.
     chosen = 0 if settings.choose == "nash" else choose([leaf.objectives for leaf in plans], settings)
     return Outcome(walker, [Front("", plans, chosen)], plans, chosen, report, outcome.notes)
-
-
-def _without_idle_stops(walker: Walker, leaf: Leaf) -> Leaf:
-    """CP-SAT is indifferent to a stop that costs no weighted delay, but a plan must change nothing without need."""
-    trial = Walker(walker.problem)
-    timetable: Array = leaf.timetable
-    for index in np.flatnonzero(timetable["stop"] != walker.problem.root.calls["stop"]):
-        without = timetable.copy()
-        without["stop"][index] = False
-        simpler = trial.attempt(without)
-        if simpler and simpler.cost <= leaf.cost and simpler.scores.affected_trains <= leaf.scores.affected_trains:
-            leaf, timetable = simpler, simpler.timetable
-    return walker.follow(timetable)

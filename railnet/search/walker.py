@@ -22,6 +22,10 @@ _SHARED = ("members", "incidents", "rules")
 _CHANGING = ("calls", "trains", "places", "meter", "arcs", "suspects")
 
 
+def empty_tree() -> Tree:
+    return Tree(*(np.zeros(1, kind) for kind in (records.NODE, records.DECISION, records.CONFLICT, np.int64)))
+
+
 def copy_state(state: State) -> State:
     """A state of its own, with an empty trail."""
     copies = {name: _copy(array) for name, array in state._asdict().items() if name not in (*_SHARED, "trail")}
@@ -73,9 +77,7 @@ class Walker:
         self.problem = problem
         self.state = with_spare_arcs(copy_state(problem.root), 1024)
         self.meter["max_affected"] = NEVER if max_affected is None else min(max_affected, NEVER)
-        self.tree = Tree(
-            *(np.zeros(1, kind) for kind in (records.NODE, records.DECISION, records.CONFLICT)), np.zeros(1, np.int64)
-        )
+        self.tree = empty_tree()
         self.node = NONE
         self._bases: dict[int, State] = {}
         self.add_root(section)
@@ -189,14 +191,10 @@ class Walker:
         ordered: Ints = children[np.lexsort((children, nodes["rank"][children], nodes["depth"][children]))]
         return ordered
 
-    def attempt(self, timetable: Array) -> Leaf | None:
-        """Follow a timetable's orders and stops from the base, as far as they can be followed."""
-        self.go_to(self.base)
-        return self.dive(FOLLOW, timetable)
-
     def follow(self, timetable: Array) -> Leaf:
         """Explain a legal timetable as a path from the base. What no conflict calls for is left out of it."""
-        leaf = self.attempt(timetable)
+        self.go_to(self.base)
+        leaf = self.dive(FOLLOW, timetable)
         if leaf is None:
             raise AssertionError("no path of strategies leads to this legal timetable")
         return leaf
@@ -221,4 +219,5 @@ class Walker:
         self.state = with_spare_arcs(self.state, 8)
         needed = int(self.tree.size[0]) + len(self.state.options)
         if needed > len(self.tree.nodes):
-            self.tree = Tree(*(_lengthen(array, 2 * needed + 4096) for array in self.tree[:3]), self.tree.size)  # type: ignore[call-arg]
+            nodes, decisions, conflicts = (_lengthen(array, 2 * needed + 4096) for array in self.tree[:3])
+            self.tree = Tree(nodes, decisions, conflicts, self.tree.size)

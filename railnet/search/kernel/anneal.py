@@ -5,76 +5,53 @@ from __future__ import annotations
 import math
 
 from railnet.search.kernel.chance import below, uniform
-from railnet.search.kernel.decisions import breaks_avoidance, take
-from railnet.search.kernel.detection import find_conflict
 from railnet.search.kernel.jit import entry, inline, inner
 from railnet.search.kernel.ledger import checkpoint, dequeue, find_arc, objective, remove_arc, rewind
-from railnet.search.kernel.records import (
-    ARRIVES_AFTER,
-    CORE,
-    DEPARTS_AFTER,
-    NONE,
-    OVERTAKE,
-    RARE,
-    TAKES_TRACK_OF,
-    UNBOUNDED,
-    WAIT,
-    Lane,
-    Record,
-    State,
-)
+from railnet.search.kernel.records import ARRIVES_AFTER, DEPARTS_AFTER, NONE, TAKES_TRACK_OF, UNBOUNDED, Lane, State
+from railnet.search.kernel.reference import by_reference
+from railnet.search.kernel.repair import repair
 from railnet.search.kernel.ruin import ruin
 from railnet.search.kernel.scores import count_adjustments
-from railnet.search.kernel.strategies import helpful_stops, list_options, offer_stop
-from railnet.search.kernel.timing import arrival_headway, awaited_time, has_left, settle, widen_scans
+from railnet.search.kernel.timing import arrival_headway, awaited_time, has_arrived, widen_scans
 
 _ROUNDS_PER_SURVEY = 200
+# Where adjustments have a price, a repair may run up as much delay as saving so many would pay for.
+_ADJUSTMENTS_TO_SAVE = 4
 
 
 @entry
-def anneal(state: State, lane: Lane) -> None:
+def anneal(arrays: State, lane_arrays: Lane) -> None:
     """Improve a legal state until the dials' work is spent. It is legal again on return."""
+    state, lane = by_reference(arrays), by_reference(lane_arrays)
     meter, dials = state.meter[0], lane.dials[0]
     value = _appraise(state, lane)
     while meter.work < dials.until_work:
         if dials.rounds % _ROUNDS_PER_SURVEY == 0 or not dials.hot_spot_count:
             _survey(state, lane)
-        if not dials.hot_spot_count:
-            return
         dials.rounds += 1
         meter.work += 10
+        if not dials.hot_spot_count:
+            meter.work = dials.until_work
+            break
         meter.trail_size = 0
         checkpoint(state)
-        before = objective(state)
-        allowance = int(-dials.temperature * math.log(uniform(state)))
-        spot = int(lane.hot_spots[below(state, dials.hot_spot_count)])
-        move = below(state, 5)
-        w = meter.work
-        sound = ruin(state, spot, move, dials) and _repair(state, before + allowance, dials)
-        if sound:
+        before, allowance = objective(state), -dials.temperature * math.log(uniform(state))
+        ceiling = before + int(allowance + _ADJUSTMENTS_TO_SAVE * dials.adjustment_price)
+        if ruin(state, _pick_spot(state, lane)) and repair(state, ceiling):
             after = _appraise(state, lane) if objective(state) != before or dials.adjustment_price else value
-            sound = after <= value + allowance
-        gain = max(0, before - objective(state)) if sound else 0
-        if move == 0:
-            dials.t0 += 1
-            dials.w0 += meter.work - w
-            dials.g0 += gain
-        elif move == 1:
-            dials.t1 += 1
-            dials.w1 += meter.work - w
-            dials.g1 += gain
-        elif move == 3:
-            dials.t3 += 1
-            dials.w3 += meter.work - w
-            dials.g3 += gain
-        else:
-            dials.t2 += 1
-            dials.w2 += meter.work - w
-            dials.g2 += gain
-        if sound:
-            value = after
-        else:
-            _give_up(state)
+            if after <= value + allowance:
+                value = after
+                continue
+        _give_up(state)
+    dials.objective = objective(state)
+
+
+@inline
+def _pick_spot(state: State, lane: Lane) -> int:
+    """The earlier of two calls, because an early decision shapes all the later ones."""
+    one = int(lane.hot_spots[below(state, lane.dials[0].hot_spot_count)])
+    other = int(lane.hot_spots[below(state, lane.dials[0].hot_spot_count)])
+    return one if state.calls[one].departure <= state.calls[other].departure else other
 
 
 @inline
@@ -89,62 +66,6 @@ def _give_up(state: State) -> None:
 
 
 @inner
-def _repair(state: State, ceiling: int, dials: Record) -> bool:
-    """Resolve conflicts in time order, each in about the cheapest way. False once the ceiling is out of reach."""
-    meter = state.meter[0]
-    noise = dials.p7 * uniform(state)
-    settle(state, 0)
-    while objective(state) <= ceiling:
-        if not find_conflict(state):
-            return True
-        if meter.arcs_left < 4 or meter.trail_size + 2 * len(state.calls) + 4 > len(state.trail):
-            return False
-        mark = _resolve(state, ceiling, noise, dials)
-        if mark == NONE:
-            return False
-        settle(state, mark)
-    return False
-
-
-@inner
-def _resolve(state: State, ceiling: int, noise: float, dials: Record) -> int:
-    """Try the options and take the best. Returns the trail's mark before it, or NONE if none will do."""
-    meter, before = state.meter[0], objective(state)
-    list_options(state)
-    tier = CORE if uniform(state) > dials.p8 else RARE
-    if tier == RARE and meter.option_count:
-        for index in helpful_stops(state, state.options[0]):
-            if index != NONE:
-                offer_stop(state, index)
-    best, least, applied = NONE, math.inf, NONE
-    mark = checkpoint(state)
-    for number in range(meter.option_count):
-        option = state.options[number]
-        if option.tier > tier and best != NONE and not _saves_a_crawl(state, option):
-            continue
-        if option.held != NONE and option.action != WAIT:
-            continue
-        if applied != NONE:
-            rewind(state, mark)
-        tilt = math.exp(noise * (2 * uniform(state) - 1))
-        limit = ceiling if best == NONE else int(min(ceiling, before + least / tilt))
-        applied = number
-        if take(state, option, limit, False) and objective(state) <= limit and not breaks_avoidance(state, option):
-            best, least = number, (objective(state) - before) * tilt
-            if least <= 0:
-                break
-    if best != NONE and best != applied:
-        rewind(state, mark)
-        take(state, state.options[best], UNBOUNDED, True)
-    return NONE if best == NONE else mark
-
-
-@inline
-def _saves_a_crawl(state: State, option: Record) -> bool:
-    return False
-
-
-@inner
 def _survey(state: State, lane: Lane) -> None:
     """List the calls worth a move, drop decisions that no longer bind, and tighten the scans again."""
     dials, meter = lane.dials[0], state.meter[0]
@@ -155,11 +76,11 @@ def _survey(state: State, lane: Lane) -> None:
     for index in range(len(state.calls)):
         call = state.calls[index]
         widen_scans(state, index)
-        if dials.p9:
-            _drop_slack_arcs(state, index)
-        if call.last or (has_left(state, call) and not call.reversible):
+        _drop_slack_arcs(state, index)
+        if call.last or has_arrived(state, state.calls[index + 1]):
             continue
-        late = call.departure > call.planned_departure or state.calls[index + 1].fuss or state.calls[index + 1].late
+        onward = state.calls[index + 1]
+        late = call.departure > call.planned_departure or onward.soonest > onward.planned_arrival
         if late or call.first_in != NONE or call.first_out != NONE or call.heeded:
             lane.hot_spots[dials.hot_spot_count] = index
             dials.hot_spot_count += 1
@@ -188,32 +109,35 @@ def _drop_slack_arcs(state: State, index: int) -> None:
 
 @inner
 def _appraise(state: State, lane: Lane) -> float:
-    """Put a plan on the lane's front if nothing there beats it. Returns the value that the search minimises."""
-    meter, dials, front = state.meter[0], lane.dials[0], lane.front
-    cost, average = objective(state), count_adjustments(state) / max(1, meter.affected)
-    value = float(cost + dials.adjustment_price * average)
-    for slot in range(dials.front_size):
-        if front[slot].objective <= cost and front[slot].average_adjustments <= average:
-            return value
-    if cost < dials.best_objective:
-        dials.best_objective, dials.best_round = cost, dials.rounds
-    # A beaten plan gives up its slot; with none beaten and no slot left, the dearest does.
-    slot = dearest = NONE
-    for other in range(dials.front_size):
-        if cost <= front[other].objective and average <= front[other].average_adjustments:
-            slot, front[other].objective = other, UNBOUNDED
-        if dearest == NONE or front[other].objective > front[dearest].objective:
-            dearest = other
-    if slot == NONE and dials.front_size < len(front) and (dearest == NONE or front[dearest].objective < UNBOUNDED):
-        slot = dials.front_size
-        dials.front_size += 1
-    elif slot == NONE:
-        if front[dearest].objective < cost:
-            return value
-        slot = dearest
-    front[slot].objective, front[slot].cost, front[slot].average_adjustments = cost, meter.cost, average
-    meter.work += len(state.calls) // 16
-    for index in range(len(state.calls)):
-        call, kept = state.calls[index], lane.timetables[slot, index]
-        kept.arrival, kept.departure, kept.stop = call.arrival, call.departure, call.stop
-    return value
+    """Note a plan, and return the value that the search minimises.
+
+    The price is on all adjustments and not on their mean, which would reward delaying one more train a little.
+    """
+    meter, dials = state.meter[0], lane.dials[0]
+    cost, adjustments = objective(state), count_adjustments(state)
+    dials.least_cost = min(dials.least_cost, cost - meter.fuss)
+    slot = _free_slot(lane, cost, adjustments / max(1, meter.affected))
+    if slot != NONE:
+        point = lane.front[slot]
+        point.objective, point.cost, point.average_adjustments = cost, meter.cost, adjustments / max(1, meter.affected)
+        meter.work += len(state.calls) // 16
+        for index in range(len(state.calls)):
+            call, kept = state.calls[index], lane.timetables[slot, index]
+            kept.arrival, kept.departure, kept.stop = call.arrival, call.departure, call.stop
+    return float(cost + dials.adjustment_price * adjustments)
+
+
+@inline
+def _free_slot(lane: Lane, cost: int, average: float) -> int:
+    """A place on the lane's front for a plan that nothing there beats: an empty one, or else the dearest plan's."""
+    for point in lane.front:
+        if point.objective <= cost and point.average_adjustments <= average:
+            return NONE
+    dearest = 0
+    for slot in range(len(lane.front)):
+        point = lane.front[slot]
+        if cost <= point.objective and average <= point.average_adjustments:
+            point.objective = UNBOUNDED
+        if point.objective > lane.front[dearest].objective:
+            dearest = slot
+    return dearest if lane.front[dearest].objective > cost else NONE

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from railnet.search.kernel.jit import entry, inline
 from railnet.search.kernel.records import ARRIVES_AFTER, DEPARTS_AFTER, NONE, Array, Record, State
+from railnet.search.kernel.reference import by_reference
 from railnet.search.kernel.timing import arrival_headway, awaited_time, disturbed_arrival, least_running_time
 
 
 @entry
-def assign_blame(state: State, blame: Array) -> None:
+def assign_blame(arrays: State, blame: Array) -> None:
     """Fill in a BLAME record for every call."""
+    state = by_reference(arrays)
     for index in range(len(state.calls)):
         call, causes = state.calls[index], blame[index]
         causes.unhindered = causes.disturbed = call.planned_arrival
@@ -34,7 +36,7 @@ def _find_helped(state: State, call: Record, causes: Record) -> None:
     while link != NONE:
         arc = state.arcs[link]
         follower = state.calls[arc.second]
-        if arc.kind == ARRIVES_AFTER:
-            if call.arrival + arrival_headway(state.rules[0], call, follower, arc.precedent) == follower.arrival:
-                causes.helped = link
+        headway = arrival_headway(state.rules[0], call, follower, arc.precedent)
+        if arc.kind == ARRIVES_AFTER and call.arrival + headway == follower.arrival:
+            causes.helped = link
         link = arc.next_out

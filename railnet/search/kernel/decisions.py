@@ -97,7 +97,7 @@ def _set_back(state: State, index: int, until: int) -> None:
 
 @inline
 def breaks_avoidance(state: State, decision: Record) -> bool:
-    """Whether a decision just taken has a train overtaken too often. Later overtakes that may yet vanish don't count."""
+    """Whether a decision just taken has a train overtaken too often, leaving out overtakes that may yet vanish."""
     if decision.strategy != OVERTAKE or decision.action != RUN_BEHIND:
         return False
     extra = extra_avoidance(state, int(decision.second), int(state.calls[decision.second].departure))[0]

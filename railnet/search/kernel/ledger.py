@@ -15,6 +15,8 @@ from railnet.search.kernel.records import (
     State,
 )
 
+ARCS_PER_DECISION = 2
+
 # Tie-breakers. A second of weighted delay costs about 10**8, so these never outweigh one that matters.
 _FUSS_PER_SECOND = 4
 _FUSS_PER_ADDED_STOP = 60

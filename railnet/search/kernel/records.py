@@ -112,8 +112,8 @@ TIMES = _record(int32="arrival departure", bool="stop")
 # A plan's place between the two objectives. The first is the kernel's own, tie-breakers included.
 POINT = _record(int64="objective cost", float64="average_adjustments")
 DIALS = _record(
-    float64="temperature adjustment_price p0 p1 p2 p3 p4 p5 p6 p7 p8 p9",
-    int64="until_work hot_spot_count front_size rounds best_round best_objective t0 t1 t2 t3 t4 t5 w0 w1 w2 w3 w4 w5 g0 g1 g2 g3 g4 g5",
+    float64="temperature adjustment_price",
+    int64="until_work hot_spot_count rounds objective least_cost",  # the last two: at present, and in this cooling
 )
 
 

@@ -5,50 +5,52 @@ from __future__ import annotations
 from railnet.search.kernel.chance import below, uniform
 from railnet.search.kernel.decisions import take
 from railnet.search.kernel.jit import inline, inner
-from railnet.search.kernel.ledger import enqueue, find_arc, has_added_stop, remember, remove_arc
+from railnet.search.kernel.ledger import enqueue, has_added_stop, remember, remove_arc
 from railnet.search.kernel.records import (
     ARRIVES_AFTER,
     CORE,
-    DEPARTS_AFTER,
     NEVER,
     NONE,
     OVERTAKE,
     RUN_BEHIND,
     UNBOUNDED,
-    Record,
     State,
 )
 from railnet.search.kernel.stations import same_approach
 from railnet.search.kernel.strategies import can_add_stop, offer
 from railnet.search.kernel.timing import has_left, retime, set_stop
 
+# The odds below were tuned on generated blockages of 25 to 40 minutes on two real networks.
+_FREE_ODDS, _SWAP_ODDS = 0.45, 0.4
+_MOST_NEIGHBOURS = 4
+_STEP_BACK_ODDS = 0.75
+_WHOLE_ROUTE_ODDS = 0.9
+_ONE_MORE_PLACE_ODDS = 0.25
+_FREE_BOTH_ODDS = 0.7
+# Of overtaking at a station rather than further back. It is cheapest where the slower train stops anyway.
+_AT_STOP_ODDS, _AT_PASS_ODDS = 0.8, 0.3
+# A train further away than this in the plan, beyond what any is late, is no neighbour.
+_NEIGHBOURHOOD_S = 3600
+
 
 @inner
-def ruin(state: State, spot: int, move: int, dials: Record) -> bool:
+def ruin(state: State, spot: int) -> bool:
     """Change something around one call. False if that leads nowhere."""
-    if move == 0:
-        _free(state, _further_back(state, spot, dials.p0), _span(state, dials.p1))
-    elif move == 1:
-        _free_neighbours(state, spot, 1 + below(state, int(dials.p2)), dials)
-    elif move == 2:
-        return _change_places(state, spot, dials)
-    elif move == 3:
-        return _toggle_stop(state, spot, dials)
+    move = uniform(state)
+    if move < _SWAP_ODDS:
+        return _change_places(state, spot)
+    if move < _SWAP_ODDS + _FREE_ODDS:
+        _free_neighbours(state, spot)
+    elif can_add_stop(state, spot):
+        set_stop(state, spot, True)
     else:
-        return _change_places(state, spot, dials)
+        _free(state, spot, 1)
     return retime(state, NONE, NONE, UNBOUNDED)
 
 
 @inline
-def _further_back(state: State, index: int, odds: float) -> int:
-    while not (state.calls[index].first or has_left(state, state.calls[index])) and uniform(state) < odds:
-        index -= 1
-    return index
-
-
-@inline
-def _span(state: State, odds: float) -> int:
-    return NEVER if uniform(state) < odds else 1 + below(state, 4)
+def _span(state: State) -> int:
+    return NEVER if uniform(state) < _WHOLE_ROUTE_ODDS else 1 + below(state, 4)
 
 
 @inner
@@ -85,7 +87,7 @@ def _next_run(state: State, index: int, step: int) -> int:
     """The run that enters the segment just after (1) or just before (-1) this one."""
     call = state.calls[index]
     segment, nearest, least = state.places[call.segment], NONE, NEVER
-    reach = segment.lateness + 3600
+    reach = segment.lateness + _NEIGHBOURHOOD_S
     for direction in (-1, 1):
         rank = call.run_rank + direction
         while segment.start <= rank < segment.end:
@@ -100,35 +102,41 @@ def _next_run(state: State, index: int, step: int) -> int:
 
 
 @inner
-def _free_neighbours(state: State, spot: int, count: int, dials: Record) -> None:
-    span, step = _span(state, dials.p1), 1 - 2 * below(state, 2)
-    for _ in range(count + 1):
-        _free(state, _further_back(state, spot, dials.p0), span)
+def _free_neighbours(state: State, spot: int) -> None:
+    span, step = _span(state), 1 - 2 * below(state, 2)
+    for _ in range(1 + below(state, _MOST_NEIGHBOURS)):
+        start = spot
+        while (
+            not (state.calls[start].first or has_left(state, state.calls[start])) and uniform(state) < _STEP_BACK_ODDS
+        ):
+            start -= 1
+        _free(state, start, span)
         spot = _next_run(state, spot, step)
         if spot == NONE:
             return
 
 
 @inner
-def _change_places(state: State, spot: int, dials: Record) -> bool:
+def _change_places(state: State, spot: int) -> bool:
     """Send a train ahead of the ones before it, or let the ones behind it by."""
     step, other = 1 - 2 * below(state, 2), spot
-    while other == spot or (other != NONE and uniform(state) < dials.p3):
+    while other == spot or (other != NONE and uniform(state) < _ONE_MORE_PLACE_ODDS):
         other = _next_run(state, other, step)
     if other == NONE:
         return False
     slow, fast = (spot, other) if step > 0 else (other, spot)
-    # An overtake is cheapest where the slower train stops anyway.
     while _arrives_first(state, slow, fast) and not has_left(state, state.calls[slow - 1]):
-        if state.calls[slow].overtaking and uniform(state) < (dials.p4 if state.calls[slow].stop else dials.p5):
+        if state.calls[slow].overtaking and uniform(state) < (
+            _AT_STOP_ODDS if state.calls[slow].stop else _AT_PASS_ODDS
+        ):
             break
         slow, fast = slow - 1, fast - 1
-    if has_left(state, state.calls[slow]):
-        return False
     stops = _arrives_first(state, slow, fast)
-    span = _span(state, dials.p1)
+    if has_left(state, state.calls[slow]) or (stops and not state.calls[slow].overtaking):
+        return False
+    span = _span(state)
     _free(state, slow if step > 0 else fast, span)
-    if uniform(state) < dials.p6:
+    if uniform(state) < _FREE_BOTH_ODDS:
         _free(state, fast if step > 0 else slow, span)
     if not retime(state, NONE, NONE, UNBOUNDED):
         return False
@@ -141,15 +149,3 @@ def _change_places(state: State, spot: int, dials: Record) -> bool:
 @inline
 def _arrives_first(state: State, one: int, other: int) -> bool:
     return same_approach(state, one, other) and bool(state.calls[one - 1].departure < state.calls[other - 1].departure)
-
-
-@inner
-def _toggle_stop(state: State, spot: int, dials: Record) -> bool:
-    """Add a stop and leave the orders alone, or the reverse."""
-    if can_add_stop(state, spot):
-        set_stop(state, spot, True)
-    elif has_added_stop(state.calls[spot]):
-        _free(state, spot, 1)
-    else:
-        return False
-    return retime(state, NONE, NONE, UNBOUNDED)

@@ -128,11 +128,10 @@ def _swap(state: State, leader: int, follower: int) -> None:
     # Weights are rounded, and a grade of exactly the ratio must count.
     higher = behind.weight + 2 >= state.rules[0].overtake_grade_ratio * ahead.weight
     _overtake_upstream(state, leader, follower, higher)
-    onward = state.calls[leader + 1].segment
-    if onward != NONE and onward == state.calls[follower + 1].segment and state.calls[leader + 1].overtaking:
-        if find_arc(state, DEPARTS_AFTER, follower + 1, leader + 1) == NONE:
-            option = offer(state, OVERTAKE, RUN_BEHIND, follower + 1, leader + 1, RARE)
-            option.stop = leader + 1 if can_add_stop(state, leader + 1) else NONE
+    slow, fast = leader + 1, follower + 1
+    go_on_together = not state.calls[slow].last and state.calls[slow].segment == state.calls[fast].segment
+    if go_on_together and state.calls[slow].overtaking and find_arc(state, DEPARTS_AFTER, fast, slow) == NONE:
+        offer(state, OVERTAKE, RUN_BEHIND, fast, slow, RARE).stop = slow if can_add_stop(state, slow) else NONE
 
 
 @inner

@@ -75,11 +75,11 @@ def disturbed_arrival(state: State, index: int, arrival: int) -> int:
         incident = state.incidents[number]
         if incident.place != call.segment:
             continue
+        enters = incident.start <= call.departure < incident.end
         if incident.kind == BLOCKAGE:
             blockage = number
-        elif incident.kind == SPEED_LIMIT and call.heeded & heed_bit(number):
-            if incident.start <= call.departure < incident.end:
-                arrival = max(arrival, call.departure + incident.amount)
+        elif incident.kind == SPEED_LIMIT and enters and call.heeded & heed_bit(number):
+            arrival = max(arrival, call.departure + incident.amount)
     if blockage == NONE:
         return arrival
     return max(arrival, caught_until(state, index, state.incidents[blockage], arrival))

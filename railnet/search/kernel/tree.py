@@ -5,7 +5,7 @@ from __future__ import annotations
 from railnet.search.kernel.decisions import bind_call, bind_pair, breaks_avoidance, resolution_cost, take
 from railnet.search.kernel.detection import find_conflict
 from railnet.search.kernel.jit import entry, inline, inner
-from railnet.search.kernel.ledger import checkpoint, enqueue, objective, rewind, suspect
+from railnet.search.kernel.ledger import ARCS_PER_DECISION, checkpoint, enqueue, objective, rewind, suspect
 from railnet.search.kernel.policies import (
     CHEAPEST,
     FOLLOW,
@@ -34,6 +34,7 @@ from railnet.search.kernel.records import (
     State,
     Tree,
 )
+from railnet.search.kernel.reference import by_reference
 from railnet.search.kernel.scores import count_adjustments, most_extra_avoidance
 from railnet.search.kernel.stations import overtakes_at
 from railnet.search.kernel.strategies import list_options
@@ -41,13 +42,11 @@ from railnet.search.kernel.timing import retime, settle
 
 REACHED_PLAN, STUCK, PAUSED = range(3)
 
-# One decision adds at most two arcs.
-_ARCS_IN_HAND = 4
-
 
 @entry
-def apply_disturbances(state: State) -> None:
+def apply_disturbances(arrays: State) -> None:
     """Turn the planned timetable into the root: primary delays applied, and buffers used at once."""
+    state = by_reference(arrays)
     for index in range(len(state.calls)):
         call = state.calls[index]
         call.planned_overtakes = overtakes_at(state, index, NEVER)[0]
@@ -60,8 +59,10 @@ def apply_disturbances(state: State) -> None:
 
 
 @entry
-def replay(state: State, tree: Tree, node: int, since: int) -> None:
+def replay(arrays: State, tree_arrays: Tree, node: int, since: int) -> None:
     """Bring a state from the node ``since`` to one of its descendants. The times follow in a single pass."""
+    state = by_reference(arrays)
+    tree = by_reference(tree_arrays)
     state.meter[0].trail_size = 0
     checkpoint(state)
     while node != since:
@@ -75,15 +76,17 @@ def replay(state: State, tree: Tree, node: int, since: int) -> None:
 
 @entry
 def dive(
-    state: State, tree: Tree, node: int, policy: int, target: Array, front: Array, until_work: int
+    arrays: State, tree_arrays: Tree, node: int, policy: int, target: Array, front: Array, until_work: int
 ) -> tuple[int, int]:
     """Follow a policy from the state's node. Returns how that ended and where; the state is then at that node.
 
     ``target`` is the timetable that FOLLOW leads to, and ``front`` holds the plans that may dominate a node.
     It pauses at ``until_work``, or when the arrays need more room.
     """
+    state = by_reference(arrays)
+    tree = by_reference(tree_arrays)
     meter = state.meter[0]
-    while meter.work < until_work and meter.arcs_left >= _ARCS_IN_HAND:
+    while meter.work < until_work and meter.arcs_left >= ARCS_PER_DECISION:
         if tree.size[0] + len(state.options) > len(tree.nodes):
             break
         here = tree.nodes[node]
