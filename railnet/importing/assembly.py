@@ -41,7 +41,7 @@ def assemble(source: Source, trips: list[Trip], sections: pd.DataFrame, log: Log
         rules = replace(rules, least_headway=closest_s)
         timetable, misfits = complete(router, listed, rules, stations)
         log.assume(f"Trains are published {closest_s} s apart, so that is the least_headway in rules.toml.")
-    _leave_out(misfits, timetable, source, rules, log)
+    _leave_out(misfits, timetable, router, source, rules, log)
     timetable = timetable[~timetable["train"].isin(timetable["train"].iloc[[misfit.call for misfit in misfits]])]
     if timetable.empty:
         raise log.no_trains(source)
@@ -113,10 +113,18 @@ def _closest_published(timetable: pd.DataFrame, listed: pd.DataFrame) -> int:
     return int(min((gap for gap in gaps if gap >= _CLOSEST_S), default=Rules().least_headway))
 
 
-def _leave_out(misfits: list[Misfit], timetable: pd.DataFrame, source: Source, rules: Rules, log: Log) -> None:
+def _leave_out(
+    misfits: list[Misfit], timetable: pd.DataFrame, router: Router, source: Source, rules: Rules, log: Log
+) -> None:
     train, station, departure, arrival = (
         timetable[column].tolist() for column in ("train", "station", "departure_s", "arrival_s")
     )
+    listed = np.flatnonzero(timetable.index >= 0)
+
+    def way_is_guessed(call: int) -> bool:
+        onward = np.searchsorted(listed, call, side="right")
+        return router.has_choice(station[listed[onward - 1]], station[listed[onward]])
+
     for misfit in misfits:
         call, rival = misfit.call, misfit.rival_call
         start, end = (source.label(station[row]) for row in (call, call + 1))
@@ -125,6 +133,8 @@ def _leave_out(misfits: list[Misfit], timetable: pd.DataFrame, source: Source, r
         clash = f"{passing} {train[rival]}" if crosses else f"be less than {rules.least_headway} s from {train[rival]}"
         when = spoken_clock(departure[call] // 60 * 60)
         cause = "that needs another track, or a time is mistyped"
+        if guessed := [train[row] for row in (call, rival) if way_is_guessed(row)]:
+            cause += f", or {guessed[0]} goes the other way round the ring, which a call on that way would show"
         log.leave_out(train[call], f"at about {when} it would {clash} between {start} and {end}; {cause}")
     for rider, carrier in log.merged.items():
         if carrier in log.left_out:

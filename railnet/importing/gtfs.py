@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+import re
 import zoneinfo
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -28,6 +29,11 @@ from railnet.model.clock import format_clock
 _RAIL_TYPES = ({2, *range(100, 118), 300}, {1, 12, *range(400, 406), 500, 600}, {0, *range(900, 907)})
 _UNITS_KM = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
 _SAME_STATION_KM = 0.5
+_PLATFORM = re.compile(
+    r"[ ,(-]{1,3}((platform|plat\.?|track|gleis|voie|binario|spoor) ?\d+[a-z]?"
+    r"|(north|south|east|west|in|out)bound)\)?$",
+    re.IGNORECASE,
+)
 
 
 def read_gtfs(feed: Feed, date: datetime.date | None, routes: Sequence[str], log: Log) -> Source:
@@ -108,7 +114,7 @@ def _gather_platforms(feed: Feed, trips: list[Trip], log: Log) -> dict[str, Stat
     table = feed.table("stops.txt", "stop_id")
     rows = rows_of(table, "stop_id", "stop_name", "parent_station")
     places = coordinates(table, "stop_lat", "stop_lon")
-    stops = {row[0]: Station(row[1], *place) for row, place in zip(rows, places, strict=True)}
+    stops = {row[0]: Station(_PLATFORM.sub("", row[1]), *place) for row, place in zip(rows, places, strict=True)}
     parents = {stop: parent for stop, _, parent in rows if parent and parent in stops}
     used = dict.fromkeys(call.station for trip in trips for call in trip.calls)
     if unknown := [stop for stop in used if stop not in stops]:
@@ -124,7 +130,7 @@ def _gather_platforms(feed: Feed, trips: list[Trip], log: Log) -> dict[str, Stat
         if homes[stop] not in twins:
             twins.append(home)
         elif homes[stop] != home:
-            log.assume(f"Stops of one name within {_SAME_STATION_KM * 1000:.0f} m are one station.")
+            log.assume(f"Stops of one name, platforms aside, within {_SAME_STATION_KM * 1000:.0f} m are one station.")
     for trip in trips:
         for call in trip.calls:
             call.station = homes[call.station]

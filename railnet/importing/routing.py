@@ -41,6 +41,10 @@ class Router:
         """The shortest way, with both ends; empty if there is none."""
         return self._ways(start, end)[0]
 
+    def has_choice(self, start: str, end: str) -> bool:
+        """Whether a ring or a loop offers a second way."""
+        return len(self._ways(start, end)) > 1
+
     def km(self, way: Way) -> float:
         return float(sum(self.graph.edges[ends]["km"] for ends in pairwise(way)))
 

@@ -14,11 +14,13 @@ from railnet.importing.days import parse_days
 from railnet.importing.headings import Headings, squeezed
 from railnet.importing.listing import Listed, is_no_time, is_pass_mark
 from railnet.importing.source import DAY_S, Call, Trip
-from railnet.io.cells import decimal_mark, parse_number, parse_times
+from railnet.io.cells import decimal_mark, parse_number, parse_times, quoted
 from railnet.io.grids import Grid
 from railnet.io.limits import MOST_CALLS, check_count
 
-_CLOCK = re.compile(r"\d{1,2}[:：]\d\d(?:[:：]\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
+_CLOCK = re.compile(r"\d{1,2}[:：]\d\d(?:[:：]\d\d)?(?: ?[ap]m|[ap]\b)?", re.IGNORECASE)
+_FOOTNOTED = re.compile(rf"({_CLOCK.pattern}) ?[*†‡§#^]+", re.IGNORECASE)
+_TRAIN_NUMBER = re.compile(r"^[GDKTZ]?\d+$|\d{3}")
 _EVENT_LETTERS = {"a": "arrival", "an": "arrival", "d": "departure", "ab": "departure"}
 _NAME_THEN_EVENT = re.compile(
     r"(.+?)[\s_(（/:-]+([^\s_(（/:-]+(?:[ _]time)?)[)）.]*|(.+?)(到达|到達|出发|出發|[到发發开開着発])"
@@ -53,7 +55,10 @@ class WideSheet:
         pairs = {cell: two for cell in cells if len(two := _CLOCK.findall(cell)) == 2 and len(cell) < 26}
         # Where times have colons, a bare number is a train or a distance.
         clocks = {cell for cell in cells if _CLOCK.search(cell)} or cells
-        self._seconds, self._faults = parse_times([*clocks, *(time for two in pairs.values() for time in two)])
+        noted = {cell: match[1] for cell in clocks if (match := _FOOTNOTED.fullmatch(cell))}
+        within = [*noted.values(), *(time for two in pairs.values() for time in two)]
+        self._seconds, self._faults = parse_times([*clocks, *within])
+        self._seconds |= {cell: self._seconds[time] for cell, time in noted.items() if time in self._seconds}
         self._pairs = {cell: two for cell, two in pairs.items() if all(time in self._seconds for time in two)}
 
     def read(self) -> list[Listed]:
@@ -66,12 +71,16 @@ class WideSheet:
     def _is_time(self, cell: str) -> bool:
         return cell in self._seconds or cell in self._pairs
 
+    def _meant_as_time(self, cell: str) -> bool:
+        """A mistyped time must be reported, even where it is the only one in its row or column."""
+        return self._is_time(cell) or bool(len(cell) < 11 and _CLOCK.match(cell))
+
     def _blocks(self) -> Iterator[tuple[list[tuple[str, ...]], list[tuple[str, ...]]]]:
-        timed = {column for row in self.grid.rows for column, cell in enumerate(row) if self._is_time(cell)}
+        timed = {column for row in self.grid.rows for column, cell in enumerate(row) if self._meant_as_time(cell)}
         header: list[tuple[str, ...]] = []
         body: list[tuple[str, ...]] = []
         for row in self.grid.rows:
-            if any(map(self._is_time, row)):
+            if any(map(self._meant_as_time, row)):
                 body.append(row)
             elif any(_is_label(row[column]) for column in timed):
                 if body:
@@ -86,21 +95,25 @@ class WideSheet:
         columns = list(zip(*body, strict=True))
         titles = [[row[column] for row in header if row[column]] for column in range(len(columns))]
         roles = [{self.headings.role(title) for title in above} for above in titles]
-        timed = [c for c, cells in enumerate(columns) if any(map(self._is_time, cells)) and "ignore" not in roles[c]]
+        timed = [
+            c for c, cells in enumerate(columns) if any(map(self._meant_as_time, cells)) and "ignore" not in roles[c]
+        ]
         if not header or sum(self._is_time(cell) for column in timed for cell in columns[column]) < 2:
             return []
         beside = [c for c, cells in enumerate(columns) if c not in timed and any(map(_is_label, cells))]
         inside = [c for c in range(timed[0], timed[-1] + 1) if c in timed or (c not in beside and titles[c])]
         inside = [column for column in inside if "ignore" not in roles[column]]
-        if not beside:
+        if not beside and any(roles[column] - {"", "arrival", "departure"} for column in inside):
             return []
         top = self._axis(
             [_Margin(self._row_title([row[c] for c in beside]), [row[c] for c in inside]) for row in header]
         )
-        side = self._axis([_Margin(self._title(titles[column]), list(columns[column])) for column in beside])
-        if not any(top.names) or (len(timed) <= 3 and not any(side.events) and _repeats(side.names)):
+        margins = [_Margin(self._title(titles[column]), list(columns[column])) for column in beside]
+        # Timetables for passengers often have only a row of times for each train.
+        side = self._axis(margins or [_Margin("", [""] * len(body))])
+        if not any(top.names) or (beside and len(timed) <= 3 and not any(side.events) and _repeats(side.names)):
             return []  # a row per call, under headings that are not known
-        if self._trains_are_rows(top, side):
+        if not beside or self._trains_are_rows(top, side):
             return self._trains(side, top, [[row[column] for column in inside] for row in body])
         return self._trains(top, side, [list(columns[column]) for column in inside])
 
@@ -155,9 +168,16 @@ class WideSheet:
             numbered = sum(bool(re.search(r"\d", name)) + 2 * bool(re.search(r"\d{3}", name)) for name in names)
             return numbered / len(names) / 2 + 3 * (("days" in axis.others) - any(axis.events) - ("km" in axis.others))
 
+        def only_numbered(axis: _Axis, other: _Axis) -> bool:
+            numbered = any(axis.names) and all(_TRAIN_NUMBER.search(name) for name in axis.names if name)
+            return numbered and "km" not in axis.others and not re.search(r"\d", "".join(other.names))
+
         # The corner usually heads the column below it, but some sheets have it head the row beside it.
         corner = {"train": 1, "station": -1, "stop": -1}.get(self.headings.role(side.heading), 0)
-        return like_trains(side) - like_trains(top) + corner * (100 if self.headings.is_given(side.heading) else 1) > 0
+        if corner and self.headings.is_given(side.heading):
+            return corner > 0
+        numbers = only_numbered(side, top) - only_numbered(top, side)
+        return like_trains(side) - like_trains(top) + corner + 5 * numbers > 0
 
     def _trains(self, trains: _Axis, stations: _Axis, rows: list[list[str]]) -> list[Listed]:
         names = list(stations.names)
@@ -169,16 +189,25 @@ class WideSheet:
         blanks = {cell for row in rows for cell in row if is_no_time(cell) and not is_pass_mark(cell)}
         passes = {"--:--"} if len(blanks - {""}) > 1 else set()
         listed = []
-        for number, (name, cells) in enumerate(zip(trains.names, rows, strict=True)):
-            calls = self._calls(cells, names, stations.events, km, passes)
+        for lines in _lines_by_train(trains):
+            number = lines[0]
+            name = trains.names[number]
+            cells = [rows[line][place] for place in range(len(names)) for line in lines]
+            at = [station for station in names for _ in lines]
+            events = [trains.events[line] or event for event in stations.events for line in lines]
+            calls = self._calls(cells, at, events, [place for place in km for _ in lines], passes)
             entry = Listed(Trip(name or f"unnamed {number + 1}", _in_running_order(calls)))
             entry.days, entry.route = (trains.others.get(role, [""] * len(rows))[number] for role in ("days", "route"))
-            for station, cell in zip(names, cells, strict=True):
+            for station, cell in zip(at, cells, strict=True):
                 if not self._is_time(cell) and not is_no_time(cell):
-                    entry.fault = f"at {station}, {self._faults.get(cell) or parse_times([cell])[1].get(cell, cell)}"
+                    entry.fault = f"at {station}, {self._fault(cell)}"
             if name or any(map(self._is_time, cells)):
                 listed.append(entry)
         return listed
+
+    def _fault(self, cell: str) -> str:
+        unlike = f"{quoted(cell)} is not written like the sheet's other times. Write it as H:MM."
+        return self._faults.get(cell) or parse_times([cell])[1].get(cell, unlike)
 
     def _calls(
         self, cells: list[str], names: list[str], events: list[str], km: list[float | None], passes: set[str]
@@ -201,6 +230,18 @@ class WideSheet:
             if call.stop is False and (call.arrival, call.departure) != (None, None) and passes:
                 call.stop = None
         return [c for c in calls if c.station and (c.arrival, c.departure, c.stop) != (None, None, None)]
+
+
+def _lines_by_train(trains: _Axis) -> list[list[int]]:
+    """Each train's rows or columns: two where arrivals and departures stand apart."""
+    lines: list[list[int]] = []
+    for line, (name, event) in enumerate(zip(trains.names, trains.events, strict=True)):
+        second = lines and lines[-1] == [line - 1] and {event, trains.events[line - 1]} == {"arrival", "departure"}
+        if second and name in ("", trains.names[line - 1]):
+            lines[-1].append(line)
+        else:
+            lines.append([line])
+    return lines
 
 
 def _in_running_order(calls: list[Call]) -> list[Call]:

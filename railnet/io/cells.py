@@ -25,7 +25,7 @@ _TIME = re.compile(
           | (?P<days> \d{1,2} ) \ days?,? \ + )?
         (?P<before> 上午|下午 )? \ *
         (?P<hours> \d{1,3} ) (?: [:h] (?P<minutes> [0-5]\d ) (?: : (?P<seconds> [0-5]\d (?:[.,]\d{1,9})? ) )? )? \ *
-        (?P<after> [ap] \.?\ ?m\.? )?
+        (?P<after> [ap] \.?\ ?m\.? | (?(minutes) [ap] | (?!) ) )?
         (?(date) (?: z | \ ?[+-]\d\d:?\d\d )? )""",
     re.ASCII | re.VERBOSE,
 )

@@ -191,3 +191,11 @@ def test_half_a_download_is_called_damaged(feed):
     path.write_bytes(path.read_bytes()[:300])
     with pytest.raises(railnet.InputError, match="damaged zip"):
         railnet.import_network(path)
+
+
+@pytest.mark.parametrize("names", [("Bex Platform 1", "Bex Platform 2"), ("Bex - Northbound", "Bex (Southbound)")])
+def test_platforms_without_a_parent_are_one_station(imported, tmp_path, names):
+    trips = {"out": "A 8:00, B1 8:10, C 8:20", "back": "C 8:00, B2 8:10, A 8:20"}
+    stops = f"stop_id,stop_name,stop_lat,stop_lon\nA,A,50,8\nB1,{names[0]},50.1,8\nB2,{names[1]},50.101,8\nC,C,50.2,8\n"
+    network = imported(write_feed(tmp_path / "feed", trips, stops=stops)).network
+    assert network.stations["name"].tolist() == ["A", "Bex", "C"]

@@ -103,3 +103,12 @@ def test_too_many_stations_are_refused_with_the_way_out(write):
     rows = "".join(f"{train},a{train},8:00\n{train},b{train},8:10\n" for train in range(1001))
     with pytest.raises(railnet.InputError, match=r"more than 2,000 stations.*--sections"):
         railnet.import_network(write("train,station,time\n" + rows))
+
+
+def test_a_train_left_out_on_a_ring_is_told_that_its_way_was_guessed(imported, write):
+    sections = write(
+        "section,station,km\nnorth,A,0\nnorth,B,10\nnorth,C,20\nsouth,A,0\nsouth,D,10\nsouth,C,21\n", "sections.csv"
+    )
+    calls = "1,A,8:00\n1,B,8:10\n1,C,8:20\n2,A,8:00\n2,C,8:19\n"
+    (reason,) = imported(write("train,station,time\n" + calls), sections=sections).left_out.values()
+    assert "or 2 goes the other way round the ring" in reason

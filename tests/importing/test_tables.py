@@ -27,6 +27,10 @@ TWO_TIMES = {
     "Birch,8:10 AM,\nBirch,8:12 AM,\nCedar,8:22 AM,9:00 AM\n",
     "columns in two blocks": "Down\nStation,101\nAsh,8:00\nBirch (arr),8:10\nBirch (dep),8:12\nCedar,8:22\n\n"
     "Up\nStation,0102\nCedar,9:00\nBirch,↓\nAsh,9:16\n",
+    "columns with a and p": "Train No.,101,0102\nAsh,8:00a,9:16a\nBirch,8:10a/8:12a,\nCedar,8:22a,9:00a\n",
+    "two columns a train": "车次,101,,0102,\n站名,到,发,到,发\nAsh,,8:00,9:16,\nBirch,8:10,8:12,,\nCedar,8:22,,,9:00\n",
+    "two rows a train": "Train,,Ash,Birch,Cedar\n101,arr,,8:10,8:22\n,dep,8:00,8:12,\n0102,arr,9:16,,\n,dep,,,9:00\n",
+    "rows with footnotes": "Train,Ash,Birch,Birch,Cedar\n101,8:00,8:10*,8:12 †,8:22\n0102,9:16,,,9:00\n",
     "stations in the middle": "101,车站,0102\n8:00,Ash,9:16\n8:10,Birch,…\n8:12,,…\n8:22,Cedar,9:00\n",
 }
 
@@ -177,3 +181,28 @@ def test_a_list_of_stations_adds_what_it_knows(imported, write):
 def test_a_list_of_other_stations_is_an_error(write):
     with pytest.raises(railnet.InputError, match="none of the timetable's stations, such as 'Ash'"):
         railnet.import_network(write(TWO_TIMES["long"]), stations=write("station\nOak\n", "stations.csv"))
+
+
+@pytest.mark.parametrize("trains", [["1", "3"], ["G1", "G3"]])
+def test_short_numbers_are_trains_when_the_corner_heads_their_row(imported, write, trains):
+    network = imported(write(f"Train,{','.join(trains)}\nAsh,8:00,9:00\nBirch,8:10,9:10\n")).network
+    assert (network.train_names, network.station_ids) == (trains, ["Ash", "Birch"])
+
+
+def test_rows_of_times_need_no_train_names(imported, write):
+    network = imported(write("Ash,Birch,Cedar\n11:50a,12:00p,12:12p\n1:22p,1:10p,1:00p\n")).network
+    assert [route_of(network, train) for train in network.train_names] == ["Ash Birch Cedar", "Cedar Birch Ash"]
+    assert calls_of(network, "unnamed 2")["Cedar"][1] == "13:00:00"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Train,Ash,Birch,Cedar\n101,8:00,8:70,8:22\n103,9:00,,9:22\n",
+        "Stop,101,103\nAsh,8:00,9:00\nBirch,8:70,\nCedar,8:22,9:22\n",
+    ],
+)
+def test_a_mistyped_time_is_reported_when_it_is_the_only_one_at_its_station(imported, write, text):
+    outcome = imported(write(text))
+    assert outcome.network.train_names == ["103"]
+    assert "at Birch, '8:70' is not a time" in outcome.left_out["101"]
