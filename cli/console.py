@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, ParamSpec, TypeAlias
 
 import typer
 
-from railnet.errors import InputError, RailnetError
+from railnet import InputError, RailnetError
 from railnet.io.cells import counted as counted
 
 # rich is imported where it is used, because it would double the time that --help takes.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from railnet.errors import InputError
+from railnet import InputError
 
 # For each kind's flag: the kind, the keys that its own values fill, the flags it needs, and the flags it may have.
 _KINDS = {

@@ -13,7 +13,7 @@ import railnet
 from .console import counted, heading, plain, progress_bar, say
 
 if TYPE_CHECKING:
-    from railnet.importing.report import Imported
+    from railnet import Imported
 
 _MOST_SHOWN = 15
 

@@ -9,7 +9,7 @@ from typing import Annotated, TypeAlias
 
 import typer
 
-from railnet.errors import InputError
+from railnet import InputError
 
 NetworkFolder: TypeAlias = Annotated[Path, typer.Argument(metavar="NETWORK", help="The network's folder.")]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else on standard output.")]

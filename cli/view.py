@@ -24,6 +24,7 @@ def view_command(
     """Rebuild a saved result's pages without solving again, or draw an undisturbed network and its diagrams."""
     from railnet.io.result import is_result
 
+    # A result that has lost a file is still best explained by the reader of results.
     if is_result(folder) or (folder / "summary.json").exists():
         pages = railnet.write_pages(railnet.read_result(folder), out or folder)
     else:

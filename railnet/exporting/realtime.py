@@ -61,8 +61,8 @@ def _service_day(network: Network) -> tuple[datetime.date, int]:
     """The date, and the Unix time from which its times count: 12 hours before noon, even when the clocks change."""
     if network.date is None or not network.timezone or network.date.year < 1971:
         raise InputError(
-            "GTFS-Realtime needs the service date and the time zone. Put them in the network's network.toml, as "
-            'date = 2025-07-22 and timezone = "Asia/Shanghai", and reschedule again.'
+            "GTFS-Realtime needs the service date and the time zone. Put them in the result's inputs/network.toml, as "
+            'date = 2025-07-22 and timezone = "Asia/Shanghai", and in the network\'s own for later runs.'
         )
     noon = datetime.datetime.combine(network.date, datetime.time(12), zoneinfo.ZoneInfo(network.timezone))
     return network.date, int(noon.timestamp()) - 12 * 3600

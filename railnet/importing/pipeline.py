@@ -139,7 +139,7 @@ def _tables_in(folder: Path, spare: list[Path]) -> list[Path]:
     files = [file for file in sorted(folder.iterdir()) if file.resolve() not in others and file.name[0] not in ".~"]
     if tables := [file for file in files if file.suffix.lower() in _TABLE_SUFFIXES]:
         return tables
-    raise InputError(f"{folder} holds no GTFS feed (stop_times.txt and trips.txt) and no table. Give the file itself.")
+    raise InputError(f"{folder} holds no GTFS feed (stop_times.txt and trips.txt) and no table. Give one file in it.")
 
 
 def _on_sections(source: Source, log: Log) -> tuple[list[Trip], pd.DataFrame]:

@@ -160,6 +160,8 @@ def _list_files(folder: Path) -> dict[str, Path]:
         raise InputError(f"{folder} cannot be read: {error.strerror}. Check the path and its permissions.") from None
     if "result.json" in files and "inputs" in files and "stations.csv" not in files:
         raise InputError(f"{folder} holds a result, not a network. Its network is in {folder / 'inputs'}.")
+    if "sweep.jsonl" in files and "stations.csv" not in files:
+        raise InputError(f"{folder} holds a sweep, not a network. Its page is {folder / 'sweep.html'}.")
     return files
 
 

@@ -89,7 +89,8 @@ class DaskCrew:
             from distributed import Client
         except ImportError as error:
             raise InputError(
-                'a scheduler needs Dask. Run pip install ".[cluster]" in a clone of railnet, or leave it out.'
+                "a scheduler needs Dask, which is railnet's extra 'cluster'. "
+                'Run pip install "dask[distributed]", or pip install ".[cluster]" in a clone of railnet.'
             ) from error
         try:
             client: Any = Client(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]

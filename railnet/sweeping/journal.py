@@ -33,6 +33,7 @@ class Journal:
         self._path, self._tally, self._table_due = folder / JOURNAL, tally, 0.0
         inputs = _inputs(tally, grid)
         check_writable(folder)
+        self._made_folder = not folder.exists()
         if not self._path.exists():
             check_vacant(folder, (TABLE, PAGE), "sweep")
             replace_files(folder, {JOURNAL: json.dumps(inputs)})
@@ -71,6 +72,9 @@ class Journal:
         elif not self._path.with_name(TABLE).exists():
             # With no row to protect, the folder stays free for a corrected command.
             self._path.unlink(missing_ok=True)
+            if self._made_folder:
+                with suppress(OSError):
+                    self._path.parent.rmdir()
 
     def _append(self, line: object) -> None:
         try:

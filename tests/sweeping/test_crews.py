@@ -21,6 +21,16 @@ from railnet_fixtures.generate import FOLDER as YANGTZE
 OPTIONS = {"minutes": 15, "between": ("9:00", "12:00"), "sections": "Xuzhou-Nanjing", "budget": 300}
 FLAGS = "--minutes 15 --between 9:00 12:00 --section Xuzhou-Nanjing --budget 300"
 SCENARIOS = 35
+# The command, which stalls after ten scenarios, so that it cannot finish before a test gets to stop it.
+STALLING = """
+import itertools, time
+from railnet.sweeping.journal import Journal
+from railnet_cli.main import run
+
+record, count = Journal.record, itertools.count()
+Journal.record = lambda *arguments: record(*arguments) if next(count) < 10 else time.sleep(600)
+run()
+"""
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -70,7 +80,7 @@ def saved_rows(folder):
 
 def test_ctrl_c_then_a_kill_lose_nothing_and_a_plain_script_resumes(start, tmp_path, on_one_worker):
     out = tmp_path / "out"
-    command = ["-c", "from railnet_cli.main import run; run()", "sweep", YANGTZE, *FLAGS.split(), "--out", out]
+    command = ["-c", STALLING, "sweep", YANGTZE, *FLAGS.split(), "--out", out]
     first = start(*command, "--workers", "1", stderr=subprocess.PIPE)
     wait_until(lambda: saved_rows(out) >= 2)
     os.killpg(first.pid, signal.SIGINT)
@@ -161,7 +171,8 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(junction, monkeypatch, tm
     assert not list(tmp_path.iterdir())
 
 
-def test_without_dask_it_says_how_to_install_it(junction, monkeypatch):
+def test_without_dask_it_says_how_to_install_it(junction, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"\.\[cluster\]"):
-        railnet.sweep(junction, minutes=10, scheduler="unused")
+        railnet.sweep(junction, minutes=10, scheduler="unused", out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()

@@ -172,3 +172,9 @@ def test_names_stay_text_in_the_table_and_the_journal_is_json_lines(solved, tmp_
     railnet.sweep(network, minutes=5, kind="delay", out=tmp_path)
     assert "北,B,08:00,5,'=1+1" in (tmp_path / "sweep.csv").read_text("utf-8")
     assert len([json.loads(line) for line in (tmp_path / "sweep.jsonl").read_text().splitlines()]) == 2
+
+
+def test_its_folder_is_not_mistaken_for_a_network(junction, solved, tmp_path):
+    railnet.sweep(junction, minutes=10, between=("8:00", "8:00"), sections="North", out=tmp_path)
+    with pytest.raises(railnet.InputError, match=r"holds a sweep, not a network.*sweep\.html"):
+        railnet.read_network(tmp_path)
