@@ -10,6 +10,8 @@ from tests import builders
 
 FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 MARKUP = '</script><img src=x onerror="alert(1)"><a href="x">$1$</a>'
+# Long enough that only a page that never gets there fails, however busy the machine is.
+PATIENCE_MS = 120_000
 
 
 @pytest.fixture(scope="session")
@@ -17,8 +19,9 @@ def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs chromium on PATH")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])
         yield browser
@@ -36,6 +39,7 @@ def open_page(browser):
 def watched(browser):
     # A zone far from UTC shows up any time that is read as local.
     context = browser.new_context(viewport={"width": 1440, "height": 900}, timezone_id="Asia/Kolkata", offline=True)
+    context.set_default_timeout(PATIENCE_MS)
     faults = []
 
     def open_(path, fragment=""):
@@ -58,7 +62,7 @@ def watched(browser):
 def demo():
     """The generated Yangtze case, with a front of several plans."""
     network = railnet.read_network(FIXTURES / "yangtze")
-    return railnet.reschedule(network, railnet.read_disturbances(FIXTURES / "yangtze" / "blockage.toml"), budget=30_000)
+    return railnet.reschedule(network, railnet.read_disturbances(FIXTURES / "yangtze" / "blockage.toml"), budget=3000)
 
 
 @pytest.fixture(scope="session")

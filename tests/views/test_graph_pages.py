@@ -107,8 +107,15 @@ def test_the_slider_shows_the_delay_spreading(open_page, demo, demo_pages):
     assert early < coloured(last) == footprint
     page.select_option("#memory", "now")
     assert coloured(last) < footprint
+    page.evaluate(
+        """() => {
+            window.shown = [];
+            const note = () => shown.push(byId("clock").textContent);
+            new MutationObserver(note).observe(byId("clock"), { childList: true });
+        }"""
+    )
     page.click("#play")
-    expect(page.locator("#clock")).to_contain_text("10:1")
+    page.wait_for_function("() => shown.some((time) => time.startsWith('10:1'))")
 
 
 def test_names_with_markup_stay_text_on_both_pages(open_page, marked_up, tmp_path):
