@@ -74,16 +74,21 @@ def outline(result: Result, max_nodes: int = MAX_NODES) -> nx.DiGraph[int]:
     """The part of the tree that a page holds. Where the front's paths are too long for one, the later are folded."""
     tree = result._tree
     parents, shown = tree.parents.tolist(), set(np.flatnonzero(tree.chosen).tolist())
-    on_front = tree.on_front.copy()
-    for plan in np.flatnonzero(on_front).tolist():
-        on_front[plan] = plan in shown or len(shown) < max(max_nodes, _MOST_ON_PATHS)
-        place = plan if on_front[plan] else -1
+    notable = tree.notable.copy()
+    on_front = np.isin(tree.ids, list(_front_nodes(result)))
+    for plan in [*np.flatnonzero(notable & on_front).tolist(), *np.flatnonzero(notable & ~on_front).tolist()]:
+        notable[plan] = plan in shown or len(shown) < max(max_nodes, _MOST_ON_PATHS)
+        place = plan if notable[plan] else -1
         while place >= 0 and place not in shown:
             shown.add(place)
             place = parents[place]
-    graph = replace(tree, on_front=on_front).graph(max_nodes=max_nodes)
+    graph = replace(tree, notable=notable).graph(max_nodes=max_nodes)
     _fold_last_dead_ends(graph, max(max_nodes, _MOST_NODES))
     return graph
+
+
+def _front_nodes(result: Result) -> set[int]:
+    return {node for node in (*result.front["node"], *(plan.node for plan in result.plans)) if node >= 0}
 
 
 def _fold_last_dead_ends(graph: nx.DiGraph[int], most: int) -> None:
@@ -109,8 +114,7 @@ def tree_drawing(result: Result, graph: nx.DiGraph[int]) -> Json:
     node_style = {"shape": "box", "margin": 7, "widthConstraint": {"minimum": 200, "maximum": 200}}
     plain = drawing(nodes, edges, node_style=node_style, edge_style={"smooth": {"enabled": False}, "width": 1.4})
     plain["options"]["groups"] = GROUPS
-    shown_plans = sum(facts["plan"] > 0 for facts in graph.nodes.values())
-    return plain | {"total": graph.graph["total_nodes"], "folded_plans": int(result._tree.on_front.sum()) - shown_plans}
+    return plain | {"total": graph.graph["total_nodes"], "folded_plans": len(_front_nodes(result).difference(graph))}
 
 
 def _edge_label(facts: Json) -> str:
