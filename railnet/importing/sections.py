@@ -31,6 +31,11 @@ def cut_sections(track: nx.Graph[str], trips: list[Trip], source: Source) -> pd.
             for chain in stretches(way, lambda *hop: hop in used):
                 name = f"{source.label(chain[0])}-{source.label(chain[-1])}"
                 sections.append((name, direction, [(station, round(km[station], 3)) for station in chain]))
+    # The two ways round a ring have the same ends.
+    uses = Counter(name for name, _, _ in sections)
+    for number, (name, direction, places) in enumerate(sections):
+        if uses[name] > 1 and len(places) > 2:
+            sections[number] = f"{name} via {source.label(places[len(places) // 2][0])}", direction, places
     return sections_table(sections)
 
 

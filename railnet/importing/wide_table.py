@@ -79,8 +79,10 @@ class WideSheet:
         timed = {column for row in self.grid.rows for column, cell in enumerate(row) if self._meant_as_time(cell)}
         header: list[tuple[str, ...]] = []
         body: list[tuple[str, ...]] = []
-        for row in self.grid.rows:
+        for above, row in pairwise([(), *self.grid.rows]):
             if any(map(self._meant_as_time, row)):
+                if above and above not in (*header[-1:], *body[-1:]) and self._lacks_name(row, timed):
+                    body.append(above)  # the arrivals of a station at which no train arrives, which hold its name
                 body.append(row)
             elif any(_is_label(row[column]) for column in timed):
                 if body:
@@ -90,6 +92,9 @@ class WideSheet:
             elif body and any(row[column] for column in timed):
                 body.append(row)
         yield header, body
+
+    def _lacks_name(self, row: tuple[str, ...], timed: set[int]) -> bool:
+        return not any(_is_label(cell) and not self._event(cell) for at, cell in enumerate(row) if at not in timed)
 
     def _read_block(self, header: list[tuple[str, ...]], body: list[tuple[str, ...]]) -> list[Listed]:
         columns = list(zip(*body, strict=True))
@@ -270,7 +275,8 @@ def _is_label(cell: str) -> bool:
 
 
 def _repeats(names: Sequence[str]) -> bool:
-    return len(set(names)) < 0.75 * len(names)
+    filled = [name for name in names if name]
+    return len(set(filled)) < 0.75 * len(filled)
 
 
 def _first(cells: Iterator[str]) -> str:

@@ -35,6 +35,7 @@ def test_a_ring_stays_closed_and_an_express_goes_on_round_it(imported, tmp_path)
     }
     network = imported(write_feed(tmp_path / "feed", trips)).network
     assert len(network.segments) == 12
+    assert {"A town-D town via C town", "A town-D town via E town"} < set(network.section_names)
     assert route_of(network, "express") == "A B C D E F A"
 
 

@@ -29,6 +29,9 @@ TWO_TIMES = {
     "Up\nStation,0102\nCedar,9:00\nBirch,↓\nAsh,9:16\n",
     "columns with a and p": "Train No.,101,0102\nAsh,8:00a,9:16a\nBirch,8:10a/8:12a,\nCedar,8:22a,9:00a\n",
     "two columns a train": "车次,101,,0102,\n站名,到,发,到,发\nAsh,,8:00,9:16,\nBirch,8:10,8:12,,\nCedar,8:22,,,9:00\n",
+    "two rows a station": "车次,101,0102\nAsh,,\n,8:00,9:16\nBirch,8:10,\n,8:12,\nCedar,,\n,8:22,9:00\n",
+    "two rows a station with marks": "Station,,101,0102\nAsh,arr,…,…\n,dep,8:00,9:16\nBirch,arr,8:10,\n,dep,8:12,\n"
+    "Cedar,arr,8:22,9:00\n",
     "two rows a train": "Train,,Ash,Birch,Cedar\n101,arr,,8:10,8:22\n,dep,8:00,8:12,\n0102,arr,9:16,,\n,dep,,,9:00\n",
     "rows with footnotes": "Train,Ash,Birch,Birch,Cedar\n101,8:00,8:10*,8:12 †,8:22\n0102,9:16,,,9:00\n",
     "stations in the middle": "101,车站,0102\n8:00,Ash,9:16\n8:10,Birch,…\n8:12,,…\n8:22,Cedar,9:00\n",
