@@ -42,7 +42,7 @@ class StrategyTree:
     ids: Ints
     parents: Ints  # places in these arrays, not ids; -1 at the root
     folded: Ints
-    on_front: Flags
+    notable: Flags  # the plans whose paths a capped graph keeps
     chosen: Flags
     describe: Callable[[Ints], Iterable[Attributes]]  # the other attributes of the nodes at these places
 
@@ -56,7 +56,7 @@ class StrategyTree:
             ids=np.array(ids),
             parents=np.array([next((places[parent] for parent in graph.pred[node]), -1) for node in ids]),
             folded=np.array([node["folded"] for node in nodes]),
-            on_front=np.array([node["plan"] > 0 for node in nodes]),
+            notable=np.array([node["fate"] == "plan" for node in nodes]),
             chosen=np.array([node["chosen"] for node in nodes]),
             describe=lambda wanted: [nodes[place] for place in wanted],
         )
@@ -87,7 +87,7 @@ class StrategyTree:
     def _outline(self, max_nodes: int) -> Flags:
         """The front's paths, then the chosen path's alternatives, then layer after layer around them."""
         shown = self.chosen.copy()
-        for place in np.flatnonzero(self.on_front).tolist():
+        for place in np.flatnonzero(self.notable).tolist():
             while place >= 0 and not shown[place]:
                 shown[place] = True
                 place = self.parents[place]

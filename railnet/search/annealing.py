@@ -24,7 +24,7 @@ _SLICE_STEPS = 1_000_000
 _STEPS_PER_SECOND = 10_000_000
 
 # Temperatures, as shares of the mean weighted delay of an affected train.
-_RESTART_HEAT, _LONG_HEAT, _COOL, _COLD = 0.8, 0.5, 0.015, 0.001
+_RESTART_HEAT, _LONG_HEAT, _COOL, _COLD = 0.8, 0.5, 0.01, 0.001
 # The shares of the budget at which the coolings, the polish and the search for simpler plans end.
 _COOLED, _POLISHED, _SIMPLIFIED = 0.86, 0.91, 0.96
 _FIRST_COOLING_SHARE = 0.03

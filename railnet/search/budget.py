@@ -14,7 +14,7 @@ Progress: TypeAlias = Callable[[str, float | None], None]
 
 # A unit of the budget is a thousand of the kernel's steps, each about the work of re-timing one call.
 STEPS_PER_UNIT = 1000
-DEFAULT_BUDGET = 100_000
+DEFAULT_BUDGET = 90_000
 
 
 class Budget:

@@ -30,7 +30,6 @@ class Call(NamedTuple):
     section: int
     run_rank: int
     unhindered: int
-    disturbed: int
     arrival_arc: int
     departure_arc: int
     helped: int

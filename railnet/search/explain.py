@@ -26,6 +26,8 @@ _WHY_OPEN = {
     "first-come": "Not followed: the rule takes another strategy",
 }
 _NOT_ON_FRONT = "Not followed: no plan on the front takes this strategy"
+# Of the first section's beaten plans, so many stay in a capped tree to show what the front is the best of.
+_SAMPLED_PLANS = 16
 _FIGURES = ["depth", "section", "cost", "resolution_cost", "affected", "adjustments", "avoidance", "fate", "reason"]
 
 
@@ -65,11 +67,12 @@ def strategy_tree(outcome: Outcome, wording: Wording, method: str) -> StrategyTr
             }
 
     ids = np.arange(len(walker.nodes))
+    finished = ids[(walker.nodes["fate"] == records.PLAN) & (walker.nodes["section"] == walker.nodes["section"][0])]
     return StrategyTree(
         ids=ids,
         parents=walker.nodes["parent"].astype(np.int64),
         folded=np.zeros_like(ids),
-        on_front=np.isin(ids, list(numbers)),
+        notable=np.isin(ids, [*numbers, *finished[:: 1 + len(finished) // _SAMPLED_PLANS]]),
         chosen=np.isin(ids, walker.path(outcome.plans[outcome.chosen].node)),
         describe=describe,
     )

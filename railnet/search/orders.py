@@ -84,15 +84,19 @@ class _OrderWriter:
             yield _Order(
                 before.section, due, index, "hurry", f"Hurry {train} {aim}, {early} early, {cause.clause}", cause
             )
-        if (standstill := self.standstills.get(index - 1)) and call.disturbed > expected:
-            cause, wait_s = self.causes.on_run(index - 1), call.disturbed - expected
-            sentence = f"Keep {train} standing {run} until {spoken_clock(standstill.end_s)}, then run it on {aim}"
-            yield _Order(before.section, standstill.start_s, index, "stand", sentence, cause, wait_s)
-            expected = call.disturbed
-        if call.arrival > expected:
-            cause = self.causes.late_arrival(index)
-            sentence = f"Slow {train} {run} {aim}, {cause.clause}"
-            yield _Order(before.section, due, index, "slow", sentence, cause, call.arrival - expected)
+        if call.arrival <= expected:
+            return
+        cause, wait_s = self.causes.late_arrival(index), call.arrival - expected
+        if standstill := self.standstills.get(index - 1):
+            behind = "" if cause.other == NONE else f", {cause.clause}"
+            sentence = (
+                f"Keep {train} standing {run} until {spoken_clock(standstill.end_s)}, then run it on {aim}{behind}"
+            )
+            yield _Order(
+                before.section, standstill.start_s, index, "stand", sentence, self.causes.on_run(index - 1), wait_s
+            )
+        else:
+            yield _Order(before.section, due, index, "slow", f"Slow {train} {run} {aim}, {cause.clause}", cause, wait_s)
 
     def _at_station(self, index: int) -> Iterator[_Order]:
         call, words, wait_s, ahead = self.call(index), self.words, self._time_lost(index), self._sent_ahead(index)

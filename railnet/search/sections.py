@@ -34,7 +34,7 @@ def search_sections(problem: Problem, baselines: Mapping[str, Baseline], setting
         limit = max(baseline.leaf.scores.affected_trains for baseline in baselines.values())
     search = _Search(problem, settings, budget, limit)
     fronts, plan = search.propagate(thorough=True)
-    exhaustive, notes = search.exhaustive, search.notes[:]
+    exhaustive, notes = search.exhaustive, search.notes
     status = "exhausted" if exhaustive else search.status
     plans, chosen = search.complete(fronts[0], plan) if fronts and plan else ([], None)
     if settings.max_affected is not None and plan and plan.scores.affected_trains > limit:
@@ -118,6 +118,10 @@ class _Search:
             if place != first.chosen:
                 self.walker.visit(leaf.node)
                 whole = self.propagate(thorough=False)[1]
+            if whole is None:
+                self.notes.append(
+                    f"Plan {place + 1} led to no legal plan in a later section, so it repeats the chosen one."
+                )
             plans.append(whole or plan)
         return plans, first.chosen
 

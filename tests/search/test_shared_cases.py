@@ -14,7 +14,7 @@ OWN_CASES = {
     "yangtze-2019": [
         railnet.Blockage("Dingyuan", "Chuzhou", start="15:00", minutes=30),
         railnet.Delay("G51", "Bengbunan", minutes=18),
-        railnet.TrackOutage("Wuxidong", start="14:30", minutes=45, tracks=1),
+        railnet.TrackOutage("Wuxidong", start="14:30", minutes=45, tracks=2),
     ],
     "beijing-shanghai-2025": [
         railnet.Blockage("Wuxidong", "Changzhoubei", start="8:30", minutes=20),

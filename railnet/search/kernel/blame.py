@@ -5,7 +5,7 @@ from __future__ import annotations
 from railnet.search.kernel.jit import entry, inline
 from railnet.search.kernel.records import ARRIVES_AFTER, DEPARTS_AFTER, NONE, Array, Record, State
 from railnet.search.kernel.reference import by_reference
-from railnet.search.kernel.timing import arrival_headway, awaited_time, disturbed_arrival, least_running_time
+from railnet.search.kernel.timing import arrival_headway, awaited_time, least_running_time
 
 
 @entry
@@ -14,10 +14,9 @@ def assign_blame(arrays: State, blame: Array) -> None:
     state = by_reference(arrays)
     for index in range(len(state.calls)):
         call, causes = state.calls[index], blame[index]
-        causes.unhindered = causes.disturbed = call.planned_arrival
+        causes.unhindered = call.planned_arrival
         if not call.first:
             causes.unhindered = state.calls[index - 1].departure + least_running_time(state, index - 1)
-            causes.disturbed = disturbed_arrival(state, index - 1, causes.unhindered)
         causes.arrival_arc = causes.departure_arc = causes.helped = NONE
         link = call.first_in
         while link != NONE:

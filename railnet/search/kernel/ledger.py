@@ -38,13 +38,21 @@ def has_added_stop(call: Record) -> bool:
 
 
 @inline
+def counted_delay(state: State, call: Record, arrival: int, departure: int) -> tuple[int, int]:
+    """The seconds by which a call would be late at these times: those that count, and those below the threshold."""
+    threshold = state.rules[0].delay_threshold
+    arrival_delay = 0 if call.first else max(0, arrival - call.planned_arrival)
+    departure_delay = 0 if call.last else departure - call.planned_departure
+    counted = arrival_delay * (arrival_delay > threshold) + departure_delay * (departure_delay > threshold)
+    return counted, arrival_delay + departure_delay - counted
+
+
+@inline
 def account(state: State, call: Record) -> None:
     """Bring the totals in line with a call's times."""
-    meter, threshold = state.meter[0], state.rules[0].delay_threshold
-    arrival_delay = 0 if call.first else max(0, call.soonest - call.planned_arrival)
-    departure_delay = 0 if call.last else call.departure - call.planned_departure
-    counted = arrival_delay * (arrival_delay > threshold) + departure_delay * (departure_delay > threshold)
-    fuss = (arrival_delay + departure_delay - counted) * _FUSS_PER_SECOND + has_added_stop(call) * _FUSS_PER_ADDED_STOP
+    meter = state.meter[0]
+    counted, slight = counted_delay(state, call, call.soonest, call.departure)
+    fuss = slight * _FUSS_PER_SECOND + has_added_stop(call) * _FUSS_PER_ADDED_STOP
     meter.cost += counted * call.weight - call.cost
     meter.fuss += fuss - call.fuss
     call.cost, call.fuss = counted * call.weight, fuss

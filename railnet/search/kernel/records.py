@@ -94,7 +94,10 @@ OVERTAKE, HOLD, REVERSE, SPEED, ENTER = range(5)
 # How often an option is worth a try: always, when there is time for it, or only to reach a given plan.
 CORE, USUAL, RARE = range(3)
 # The call `stop` becomes a stop, and the call `held` leaves no sooner than `until`.
-DECISION = _record(int32="strategy action first second stop held until incident tier", bool="published")
+# `tilt` and `estimate` are the repair's own notes on an option.
+DECISION = _record(
+    float32="tilt estimate", int32="strategy action first second stop held until incident tier", bool="published"
+)
 
 FATES = ("open", "branch", "plan", "pruned")
 OPEN, BRANCH, PLAN, PRUNED = range(4)
@@ -104,9 +107,8 @@ NODE = _record(
     int32="parent first_child next_sibling depth section affected adjustments avoidance fate reason",
 )
 
-# A call's arrival on a clear line and under the disturbances alone; the arcs that set its times; and the arc
-# for whose sake it arrives early.
-BLAME = _record(int32="unhindered disturbed arrival_arc departure_arc helped")
+# A call's arrival on a clear line, the arcs that set its times, and the arc for whose sake it arrives early.
+BLAME = _record(int32="unhindered arrival_arc departure_arc helped")
 # A timetable to reach, or one worth keeping.
 TIMES = _record(int32="arrival departure", bool="stop")
 # A plan's place between the two objectives. The first is the kernel's own, tie-breakers included.

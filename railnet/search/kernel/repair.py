@@ -8,10 +8,10 @@ from railnet.search.kernel.chance import below, uniform
 from railnet.search.kernel.decisions import breaks_avoidance, take
 from railnet.search.kernel.detection import find_conflict
 from railnet.search.kernel.jit import inline, inner
-from railnet.search.kernel.ledger import ARCS_PER_DECISION, checkpoint, objective, rewind
+from railnet.search.kernel.ledger import ARCS_PER_DECISION, checkpoint, counted_delay, objective, precedent, rewind
 from railnet.search.kernel.records import CORE, HOLD, NONE, RUN_BEHIND, UNBOUNDED, WAIT, Record, State
 from railnet.search.kernel.strategies import helpful_stops, list_options, offer_stop
-from railnet.search.kernel.timing import settle
+from railnet.search.kernel.timing import arrival_headway, departure_headway, least_running_time, settle
 
 # An option's cost is multiplied by up to e to this power, or divided by it, so that near ties fall either way.
 _MOST_NOISE = 0.6
@@ -59,23 +59,64 @@ def _resolve(state: State, mark: int, ceiling: int, noise: float) -> bool:
 
 @inline
 def _take_cheapest(state: State, mark: int, ceiling: int, noise: float, wide: bool) -> bool:
-    before, best, least, applied = objective(state), NONE, math.inf, NONE
-    for number in range(state.meter[0].option_count):
+    """Try the options in order of their estimates, for as long as an estimate leaves hope."""
+    count, before = state.meter[0].option_count, objective(state)
+    state.meter[0].work += 4
+    for number in range(count):
         option = state.options[number]
-        if _waits_for_nothing(option) or not (wide or best == NONE or _is_promising(state, option)):
+        option.estimate = math.inf
+        if not _waits_for_nothing(option) and (wide or number == 0 or _is_promising(state, option)):
+            option.tilt = math.exp(noise * (2 * uniform(state) - 1))
+            option.estimate = option.tilt * _own_loss(state, option)
+    best, least, applied = NONE, math.inf, NONE
+    while least > 0:
+        number = 0
+        for other in range(1, count):
+            if state.options[other].estimate < state.options[number].estimate:
+                number = other
+        option = state.options[number]
+        if option.estimate >= least:
+            break
+        limit = ceiling if best == NONE else int(min(ceiling, before + least / option.tilt))
+        hopeless, option.estimate = before + option.estimate / option.tilt > limit, math.inf
+        if hopeless:
             continue
         if applied != NONE:
             rewind(state, mark)
-        tilt = math.exp(noise * (2 * uniform(state) - 1))
-        limit, applied = ceiling if best == NONE else int(min(ceiling, before + least / tilt)), number
+        applied = number
         if take(state, option, limit, False) and objective(state) <= limit and not breaks_avoidance(state, option):
-            best, least = number, (objective(state) - before) * tilt
-            if least <= 0:
-                break
+            best, least = number, (objective(state) - before) * option.tilt
     if best != NONE and best != applied:
         rewind(state, mark)
         take(state, state.options[best], UNBOUNDED, True)
     return best != NONE
+
+
+@inline
+def _own_loss(state: State, option: Record) -> int:
+    """About the least that an option costs the train that gives way, without asking whom that one delays."""
+    if option.action != RUN_BEHIND:
+        return 0
+    rules, index, new_stop = state.rules[0], int(option.second), option.stop != NONE
+    call, leader = state.calls[index], state.calls[option.first]
+    headway = departure_headway(
+        rules, leader, call, precedent(rules, call.planned_departure - leader.planned_departure)
+    )
+    departure = max(call.departure, leader.departure + (min(headway, rules.pass_depart) if new_stop else headway))
+    arrival = int(call.planned_arrival if new_stop else call.soonest if call.stop else departure)
+    leader, onward = state.calls[option.first + 1], state.calls[index + 1]
+    headway = arrival_headway(rules, leader, onward, precedent(rules, onward.planned_arrival - leader.planned_arrival))
+    loss, no_sooner = 0, max(leader.soonest + headway, departure + call.least_run + new_stop * rules.start_supplement)
+    while True:
+        loss += counted_delay(state, call, arrival, departure)[0] * call.weight - call.cost
+        if call.last:
+            return loss
+        arrival = max(no_sooner, departure + least_running_time(state, index))
+        index += 1
+        call = state.calls[index]
+        if arrival <= call.soonest:
+            return loss
+        departure = max(call.departure, arrival + call.least_dwell * call.stop)
 
 
 @inline
