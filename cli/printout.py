@@ -33,7 +33,7 @@ _ENDINGS = {
 def print_result(result: Result, out: Path, *, html: bool) -> None:
     """Everything that `reschedule` says when it is done."""
     say()
-    for disturbance in result.disturbances:
+    for disturbance in result.summary["disturbances"]:
         say(f"{disturbance}.", "bold")
     say(_saving(result))
     if result.summary["sections"]:

@@ -13,7 +13,7 @@ from railnet.io.toml import FORMAT_VERSION
 from railnet.model.calls import Times
 from railnet.model.clock import format_clock, spoken_duration
 from railnet.model.disturbances import TrackOutage
-from railnet.model.scenario import Incident, Scenario
+from railnet.model.scenario import Incident, Scenario, in_words
 
 if TYPE_CHECKING:
     from railnet.result import Result
@@ -30,7 +30,7 @@ def summarise(result: Result) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "network": result.network.name,
-        "disturbances": [str(disturbance) for disturbance in result.disturbances],
+        "disturbances": [in_words(result.network, disturbance) for disturbance in result.disturbances],
         "method": result.settings.method,
         "plan": int(result.plan.number),
         "plans": len(result.plans),

@@ -10,7 +10,6 @@ from typing import Any, get_args
 
 from railnet.errors import InputError, did_you_mean
 from railnet.io.cells import parse_number, parse_time
-from railnet.io.names import finder
 from railnet.io.tables import normal_heading
 from railnet.io.text import PathLike
 from railnet.io.toml import read_toml, toml_lines, unknown_keys
@@ -69,7 +68,7 @@ def build_disturbance(table: dict[str, Any], network: Network | None = None) -> 
     for key, field in fields.items():
         try:
             if key in table:
-                values[field.name] = _by_id(key, _value(key, table[key]), network)
+                values[field.name] = _value(key, table[key])
             elif field.default is dataclasses.MISSING:
                 example = _EXAMPLES.get(key, '"its name"')
                 raise InputError(f"a {kind.kind} needs '{key}'. Add a line such as {key} = {example}.")
@@ -123,16 +122,6 @@ def _value(key: str, value: object) -> Any:
     if type(value) not in (str, int):
         raise InputError(f"{key} is {value}. Give {'a number' if key in _NUMBERS else 'a name in quotes'}.")
     return str(value).strip()
-
-
-def _by_id(key: str, value: Any, network: Network | None) -> Any:
-    if network and key == "train":
-        return finder(network.train_names)(value)
-    if network and key in ("from", "to", "station"):
-        return finder(network.station_ids, network.stations["name"].tolist())(value)
-    if network and key == "direction":
-        return finder(network.sections["direction"].unique().tolist())(value)
-    return value
 
 
 def _station_problems(values: dict[str, Any], network: Network | None) -> list[str]:

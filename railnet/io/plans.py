@@ -11,13 +11,13 @@ import pandas as pd
 from railnet.errors import InputError, did_you_mean
 from railnet.io.limits import MOST_CALLS
 from railnet.io.lines import stations_of
-from railnet.io.names import finder
 from railnet.io.tables import Table, Texts, read_table
 from railnet.io.text import PathLike
 from railnet.io.timetables import CALL_COLUMNS, parse_call_times
 from railnet.io.writing import csv_bytes
 from railnet.model.calls import Ints, Times
 from railnet.model.clock import format_clock
+from railnet.model.names import finder
 from railnet.model.network import Network
 from railnet.model.plan import Plan
 

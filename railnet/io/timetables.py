@@ -12,10 +12,10 @@ from railnet.errors import did_you_mean
 from railnet.io.cells import quoted
 from railnet.io.limits import MOST_CALLS, MOST_TRAINS, check_count
 from railnet.io.lines import MOST_KM, report_broken_chains, report_repeats, stations_of
-from railnet.io.names import finder
 from railnet.io.tables import BLANK, Table, Texts
 from railnet.model.calls import Flags, Ints, Times
 from railnet.model.clock import LATEST_S, spoken_clock
+from railnet.model.names import finder
 
 CALL_COLUMNS = ("train", "station", "arrival", "departure")
 TRAIN_COLUMNS = ("train", "speed_grade", "stop_ratio", "km_before", "km_after")

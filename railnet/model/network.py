@@ -13,6 +13,7 @@ import pandas as pd
 
 from railnet.errors import InputError, did_you_mean
 from railnet.model.calls import Calls, Flags, Floats, Ints, Times
+from railnet.model.names import matcher, spoken
 from railnet.model.rules import Rules
 
 # Eq. 10 would make lateness at the terminus free without this floor.
@@ -92,6 +93,11 @@ class Network:
         return self.stations["station"].tolist()
 
     @cached_property
+    def spoken_stations(self) -> dict[str, str]:
+        """What a sentence calls each station: its id, or its name where the id is only a code."""
+        return dict(zip(self.station_ids, spoken(self.station_ids, self.stations["name"].tolist()), strict=True))
+
+    @cached_property
     def train_names(self) -> list[str]:
         return self.trains["train"].tolist()
 
@@ -158,21 +164,13 @@ class Network:
 
     def station_id(self, name: str) -> str:
         """The id of the station with this id or ``name``. Letter case matters only where it tells two apart."""
-        wanted = name.strip()
-        if wanted in self.station_ids:
-            return wanted
-        names = dict(zip(self.station_ids, self.stations["name"], strict=True))
-        exact = [station for station, known in names.items() if wanted and wanted == known]
-        matches = exact or [
-            station
-            for station, known in names.items()
-            if wanted and wanted.casefold() in (station.casefold(), known.casefold())
-        ]
+        wanted, names = name.strip(), self.stations["name"].tolist()
+        matches = [wanted] if wanted in self.station_ids else matcher(self.station_ids, names)(wanted)
         if len(matches) == 1:
             return matches[0]
         if matches:
             raise InputError(f"'{name}' names several stations. Use one of their ids: {', '.join(matches)}.")
-        hint = did_you_mean(wanted, [*names, *names.values()]) or " Use an id or a name from stations.csv."
+        hint = did_you_mean(wanted, [*self.station_ids, *names]) or " Use an id or a name from stations.csv."
         raise InputError(f"the network has no station '{name}'.{hint}")
 
     def __repr__(self) -> str:

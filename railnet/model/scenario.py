@@ -13,6 +13,7 @@ import numpy as np
 from railnet.errors import InputError, did_you_mean
 from railnet.model.clock import parse_clock, spoken_clock
 from railnet.model.disturbances import Blockage, Delay, Disturbance, SpeedLimit, TrackOutage
+from railnet.model.names import finder
 from railnet.model.network import Network
 
 MOST_MINUTES = 2 * 24 * 60
@@ -105,13 +106,20 @@ def _with_sound_fields(network: Network, disturbance: Disturbance) -> Disturbanc
     return replace(disturbance, **fields)  # type: ignore[arg-type]
 
 
+def in_words(network: Network, disturbance: Disturbance) -> str:
+    """A placed disturbance as a sentence, with its stations as orders name them."""
+    names = {key: network.spoken_stations[value] for key, value in vars(disturbance).items() if key.endswith("station")}
+    return str(replace(disturbance, **names))  # type: ignore[arg-type]
+
+
 def _field(network: Network, key: str, value: object) -> object:
     if key.endswith("station"):
         return network.station_id(str(value))
     if key == "start":
         return spoken_clock(parse_clock(value))  # type: ignore[arg-type]
     if key in ("train", "direction"):
-        return str(value).strip()
+        known = network.train_names if key == "train" else network.sections["direction"].unique().tolist()
+        return text if (text := str(value).strip()) in known else finder(known)(text)
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if key in ("visit", "tracks"):
         if not (number.is_integer() and 1 <= number <= 1000):

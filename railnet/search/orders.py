@@ -39,7 +39,7 @@ def write_orders(walker: Walker, leaf: Leaf, wording: Wording) -> pd.DataFrame:
             wording.section(order.section),
             format_clock(order.time_s),
             wording.train[order.call],
-            wording.station[order.call],
+            wording.station_id[order.call],
             order.action,
             order.sentence,
             order.cause.conflict,

@@ -71,6 +71,10 @@ class Wording:
 
     @cached_property
     def station(self) -> list[str]:
+        return [self.network.spoken_stations[station] for station in self.station_id]
+
+    @cached_property
+    def station_id(self) -> list[str]:
         return [self.network.station_ids[row] for row in self.network.calls.station[self.problem.source].tolist()]
 
     def section(self, number: int) -> str:

@@ -36,8 +36,8 @@ def to_pyvis(template: str, name: str, plain: Json, **context: object) -> pyvis.
 
 
 def station_labels(network: Network, between: str = " ") -> list[str]:
-    """Each station's id, which orders use, and its name. A name that spells out the id stands alone."""
-    pairs = zip(network.station_ids, network.stations["name"].tolist(), strict=True)
+    """Each station as orders call it, and its name. A name that spells out the former stands alone."""
+    pairs = zip(network.spoken_stations.values(), network.stations["name"].tolist(), strict=True)
     return [
         name if name and _letters(name).startswith(_letters(station)) else between.join(filter(None, [station, name]))
         for station, name in pairs

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from railnet.errors import InputError, did_you_mean
 from railnet.model.network import Network
 from railnet.model.plan import Plan
-from railnet.model.scenario import Scenario
+from railnet.model.scenario import Scenario, in_words
 from railnet.result import Result
 
 
@@ -59,4 +59,5 @@ def page_title(subject: Network | Result) -> str:
     name, disturbances = scenario.network.name or "Network", scenario.disturbances
     if not disturbances:
         return name
-    return f"{name}: {disturbances[0]}" + (f", and {len(disturbances) - 1} more" if len(disturbances) > 1 else "")
+    first = in_words(scenario.network, disturbances[0])
+    return f"{name}: {first}" + (f", and {len(disturbances) - 1} more" if len(disturbances) > 1 else "")

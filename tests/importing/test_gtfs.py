@@ -199,3 +199,14 @@ def test_platforms_without_a_parent_are_one_station(imported, tmp_path, names):
     stops = f"stop_id,stop_name,stop_lat,stop_lon\nA,A,50,8\nB1,{names[0]},50.1,8\nB2,{names[1]},50.101,8\nC,C,50.2,8\n"
     network = imported(write_feed(tmp_path / "feed", trips, stops=stops)).network
     assert network.stations["name"].tolist() == ["A", "Bex", "C"]
+
+
+def test_orders_name_stations_whose_ids_are_codes_and_python_takes_loose_names(imported, tmp_path):
+    trips = {"0583": "s1 8:00, s2 8:10, s3 8:20", "0585": "s1 8:06, s2 8:16, s3 8:26"}
+    stops = "stop_id,stop_name\ns1,Ash\ns2,Birch\ns3,Cedar\n"
+    network = imported(write_feed(tmp_path / "feed", trips, stops=stops)).network
+    result = railnet.reschedule(network, railnet.Delay("583", "birch", minutes=10), method="keep-order")
+    assert result.summary["disturbances"] == ["0583 leaves Birch 10 min late"]
+    held = result.plan.orders[result.plan.orders["station"] == "s2"]
+    assert any("Birch" in order for order in held["order"])
+    assert not any("s2" in order for order in result.plan.orders["order"])

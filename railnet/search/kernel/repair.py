@@ -110,12 +110,12 @@ def _own_loss(state: State, option: Record) -> int:
     while True:
         loss += counted_delay(state, call, arrival, departure)[0] * call.weight - call.cost
         if call.last:
-            return loss
+            return int(loss)
         arrival = max(no_sooner, departure + least_running_time(state, index))
         index += 1
         call = state.calls[index]
         if arrival <= call.soonest:
-            return loss
+            return int(loss)
         departure = max(call.departure, arrival + call.least_dwell * call.stop)
 
 

@@ -1,0 +1,57 @@
+"""Stations and trains as people write them, and stations as a sentence names them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+
+# An id such as 8500010, de:08111:6115, palo_alto or MLBR, as against Chuzhou or B.
+_CODE = re.compile(r".*[\d_:].*|[a-z-]{2,}|[A-Z-]{2,}")
+
+
+def spoken(ids: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Each station's id, or its name where the id is a code and the name is its alone.
+
+    >>> spoken(["Chuzhou", "place_MLBR", "70011"], ["滁州", "Millbrae", ""])
+    ['Chuzhou', 'Millbrae', '70011']
+    """
+    uses = Counter([*ids, *names])
+    pairs = zip(ids, names, strict=True)
+    return [name if name and uses[name] == 1 and _CODE.fullmatch(key) else key for key, name in pairs]
+
+
+def finder(ids: Sequence[str], names: Sequence[str] = ()) -> Callable[[str], str]:
+    """A function from a train or station as someone wrote it to its id. Text that matches no single one stays.
+
+    >>> find = finder(["0583", "G1"])
+    >>> find("583"), find("g1"), find("g2")
+    ('0583', 'G1', 'g2')
+    """
+    matches = matcher(ids, names)
+    return lambda text: found[0] if len(found := matches(text)) == 1 else text
+
+
+def matcher(ids: Sequence[str], names: Sequence[str]) -> Callable[[str], list[str]]:
+    """An exact id wins, then an exact name, then either in another letter case or without its leading zeros."""
+    known = set(ids)
+    named = list(zip(names, ids, strict=False))
+    exact = _grouped(named)
+    loose = _grouped((loosely(text), key) for text, key in [*zip(ids, ids, strict=True), *named])
+    return lambda text: [text] if text in known else exact.get(text) or loose.get(loosely(text), [])
+
+
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = defaultdict(list)
+    for text, key in dict.fromkeys(pairs):
+        if text:
+            groups[text].append(key)
+    return groups
+
+
+def loosely(text: str) -> str:
+    """What is left of a name without its letter case, stray spaces and leading zeros."""
+    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    # A spreadsheet that has opened and saved a file has dropped the zeros of 0583.
+    return (plain.lstrip("0") or "0") if plain.isdecimal() else plain
