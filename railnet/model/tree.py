@@ -18,25 +18,7 @@ Attributes: TypeAlias = dict[str, Any]
 class StrategyTree:
     """Nodes in an order that puts each after its parent; the first is the root.
 
-    In the graph, nodes are integers and every node has these attributes:
-
-    ``section``, ``depth``
-        Where its conflict lies (under ``sections``: whose tree it belongs to), and its distance from the root.
-    ``strategy``, ``decision``, ``cost_h``
-        How it came from its parent: ``overtake``, ``hold``, ``reverse``, ``speed``, or ``enter`` for a section's
-        root; that decision in words; its resolution cost. The edge repeats ``strategy`` and ``cost_h``.
-    ``conflict``, ``conflict_kind``, ``time_s``
-        The conflict that its children resolve, in words; empty, empty and -1 when it has none or was not opened.
-    ``weighted_delay_h``, ``affected_trains``
-        The network's figures at this node.
-    ``average_adjustments``, ``max_extra_avoidance``
-        Likewise at a plan, and -1 elsewhere.
-    ``fate``, ``reason``
-        ``branch``, ``plan``, ``pruned`` or ``open`` (not followed), and in words why, for the last two.
-    ``plan``, ``chosen``
-        Its number on a front or 0, and whether it lies on the path to the chosen plan.
-    ``folded``
-        How many of its descendants the graph leaves out.
+    docs/python.md lists the attributes of the graph.
     """
 
     ids: Ints
@@ -69,7 +51,7 @@ class StrategyTree:
     def graph(self, max_nodes: int | None = None) -> nx.DiGraph[int]:
         """The tree, or the ``max_nodes`` that matter most.
 
-        The paths to the front's plans and the alternatives along the chosen one stay, however many nodes that takes.
+        The paths to the notable plans and the alternatives along the chosen one stay, however many nodes that takes.
         """
         whole = max_nodes is None or max_nodes >= len(self.ids)
         shown = np.ones(len(self.ids), bool) if whole else self._outline(max_nodes or 0)
