@@ -73,14 +73,16 @@ class _Search:
     def __init__(self, problem: Problem, settings: Settings, budget: Budget, limit: int) -> None:
         self.problem, self.settings, self.budget, self.limit = problem, settings, budget, limit
         self.names = problem.scenario.network.section_names
-        incidents = sorted(problem.scenario.incidents, key=lambda incident: incident.start_s)
-        self.origins = [self.names.index(incident.section) for incident in incidents] or [0]
-        self.walker = Walker(problem, limit, self.origins[0])
-        self.exhaustive, self.status = True, "budget"
-        self.notes: list[str] = []
         rings = nx.condensation(problem.scenario.network.section_graph)
         layer = {ring: depth for depth, found in enumerate(nx.topological_generations(rings)) for ring in found}
         self.depth = [layer[rings.graph["mapping"][name]] for name in self.names]
+        by_start = sorted(problem.scenario.incidents, key=lambda incident: incident.start_s)
+        # Decisions last, so those upstream come first: the other way round they could contradict the ones downstream.
+        disturbed = [self.names.index(incident.section) for incident in by_start]
+        self.origins = sorted(disturbed, key=self.depth.__getitem__) or [0]
+        self.walker = Walker(problem, limit, self.origins[0])
+        self.exhaustive, self.status = True, "budget"
+        self.notes: list[str] = []
 
     @property
     def work(self) -> int:
