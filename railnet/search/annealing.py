@@ -14,7 +14,7 @@ from railnet.search.kernel import records
 from railnet.search.kernel.anneal import anneal
 from railnet.search.kernel.records import UNBOUNDED, Array
 from railnet.search.problem import Problem
-from railnet.search.walker import Walker, copy_state, with_spare_arcs
+from railnet.search.walker import Walker, copy_state, set_apart, with_spare_arcs
 
 # Always two, whatever the number of cores, so that the plan does not depend on the machine.
 _LANES = 2
@@ -24,10 +24,12 @@ _SLICE_STEPS = 1_000_000
 _STEPS_PER_SECOND = 10_000_000
 
 # Temperatures, as shares of the mean weighted delay of an affected train.
-_RESTART_HEAT, _LONG_HEAT, _COOL, _COLD = 0.8, 0.5, 0.01, 0.001
+_RESTART_HEAT, _LONG_HEAT, _MILD_HEAT, _COOL, _COLD = 0.8, 0.5, 0.15, 0.01, 0.001
 # The shares of the budget at which the coolings, the polish and the search for simpler plans end.
 _COOLED, _POLISHED, _SIMPLIFIED = 0.86, 0.91, 0.96
 _FIRST_COOLING_SHARE = 0.03
+_MILD_SHARE, _MILD_LENGTH = 0.12, 8
+_MEETINGS = (0.5, 0.7, 0.85)
 _STEPS_PER_CHANGED_CALL = 3000
 _LEAST_STEPS = 60_000
 # A case is settled once this many coolings have reached the same plan, and enough has been tried to trust them.
@@ -44,9 +46,9 @@ class _Lane:
         self.state = copy_state(self._walker.state)
         self.state.meter["random"] = seed
         self.kept = records.Lane(
-            dials=np.zeros(1, records.DIALS),
+            dials=set_apart(np.zeros(1, records.DIALS)),
             hot_spots=np.zeros(calls, np.int32),
-            front=np.zeros(_FRONT_SLOTS, records.POINT),
+            front=set_apart(np.zeros(_FRONT_SLOTS, records.POINT)),
             timetables=np.empty((_FRONT_SLOTS, calls), records.TIMES),
         )
         self.kept.front["objective"] = UNBOUNDED
@@ -132,8 +134,15 @@ class Annealer:
                 return True
             growth = 2 if hits > 1 else 4
             steps, share = steps * growth, (self.used - before) * growth
-        self._anneal(self._best(), (_LONG_HEAT, _COOL), math.inf, _COOLED, meetings=(0.5, 0.7, 0.85))
+        self._cool_mildly()
+        self._anneal(self._best(), (_LONG_HEAT, _COOL), math.inf, _COOLED, meetings=_MEETINGS)
         return False
+
+    def _cool_mildly(self) -> None:
+        """Heat frees the order of a long queue but melts a narrow optimum, so try without, as often as is cheap."""
+        steps, until_used = _MILD_LENGTH * self.base_steps, min(_COOLED, self.used + _MILD_SHARE)
+        while self.used * (1 + _LANES * steps / max(1, self.work)) < until_used:
+            self._anneal(self.start, (_MILD_HEAT, _COLD), steps, until_used)
 
     def _anneal(
         self,
@@ -154,10 +163,7 @@ class Annealer:
             return
         self._start_from(start)
         steps = min(steps, (until_used - used) * self.budget.steps / _LANES)
-        best = min(
-            (lane.kept.front[lane.kept.front["objective"].argmin()] for lane in self.lanes),
-            key=lambda p: p["objective"],
-        )
+        best = self._best_point()
         scale = max(1, best["cost"]) / max(1, self.lanes[0].state.meter[0]["affected"])
         for lane, price in zip(self.lanes, _ADJUSTMENT_PRICES, strict=True):
             lane.dials["least_cost"] = UNBOUNDED
@@ -168,7 +174,8 @@ class Annealer:
                 lane.dials["temperature"] = scale * heat[0] * (heat[1] / heat[0]) ** done
             timed = (until_used - used) * self.budget.time_limit * _STEPS_PER_SECOND
             self._run_lanes(int(min(_SLICE_STEPS, min(steps, timed) / 16)) + 1)
-            self.budget.report(f"Searching: {self._least_hours():.2f} h of weighted delay so far", self.work)
+            hours = self._best_point()["cost"] * self.problem.hours_per_cost
+            self.budget.report(f"Searching: {hours:.2f} h of weighted delay so far", self.work)
             done = max((self.work - work) / _LANES / steps, (self.used - used) / (until_used - used))
             if sum(done >= meeting for meeting in meetings) > meetings_held:
                 meetings_held += 1
@@ -184,6 +191,6 @@ class Annealer:
     def _run_lanes(self, steps: int) -> None:
         list(self._each(lambda lane: lane.run(steps), self.lanes))  # type: ignore[call-overload]
 
-    def _least_hours(self) -> float:
-        costs = (lane.kept.front["cost"][lane.kept.front["objective"].argmin()] for lane in self.lanes)
-        return float(min(costs)) * self.problem.hours_per_cost
+    def _best_point(self) -> records.Record:
+        points = np.concatenate([lane.kept.front for lane in self.lanes])
+        return points[points["objective"].argmin()]

@@ -32,7 +32,7 @@ from railnet.search.sections import search_sections
 from railnet.search.wording import Wording
 
 # The published tree gains little from more, and keeps every node that it visits.
-_SECTIONS_BUDGET = DEFAULT_BUDGET // 4
+_SECTIONS_BUDGET = 22_500
 # Under `exact`, the share of a time limit that goes to finding CP-SAT's starting plan.
 _WARM_START_SHARE = 0.25
 

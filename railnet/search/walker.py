@@ -18,7 +18,7 @@ from railnet.search.problem import Problem
 NO_TARGET = np.zeros(0, records.TIMES)
 NO_FRONT = np.zeros(0, records.POINT)
 _SLICE_WORK = 2_000_000
-_SHARED = ("members", "incidents", "rules")
+_CACHE_MARGIN = 256
 _CHANGING = ("calls", "trains", "places", "meter", "arcs", "suspects")
 
 
@@ -28,13 +28,16 @@ def empty_tree() -> Tree:
 
 def copy_state(state: State) -> State:
     """A state of its own, with an empty trail."""
-    copies = {name: _copy(array) for name, array in state._asdict().items() if name not in (*_SHARED, "trail")}
+    copies = {name: set_apart(array) for name, array in state._asdict().items() if name != "trail"}
     return state._replace(trail=np.empty_like(state.trail), **copies)
 
 
-def _copy(array: Array) -> Array:
-    # numpy copies records field by field, which is many times slower than copying their bytes.
-    return array.view(np.uint8).copy().view(array.dtype)
+def set_apart(array: Array) -> Array:
+    """A copy that shares no cache line with anything else. Two threads that write to one line slow each other badly."""
+    room = np.empty(array.nbytes + 2 * _CACHE_MARGIN, np.uint8)[_CACHE_MARGIN:-_CACHE_MARGIN]
+    # As bytes, because numpy copies records field by field.
+    room[:] = array.view(np.uint8)
+    return room.view(array.dtype)
 
 
 def _lengthen(array: Array, length: int) -> Array:

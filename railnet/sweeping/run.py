@@ -17,14 +17,14 @@ from railnet.errors import InputError, did_you_mean
 from railnet.model.clock import spoken_duration
 from railnet.model.network import Network
 from railnet.model.settings import CHOICES, Settings
-from railnet.search.budget import DEFAULT_BUDGET, Progress
+from railnet.search.budget import Progress
 from railnet.sweeping.crews import Crew, DaskCrew, LocalCrew, work_through
 from railnet.sweeping.grid import build_grid
 from railnet.sweeping.job import Job
 from railnet.sweeping.journal import Journal
 from railnet.sweeping.tally import Tally
 
-SCENARIO_BUDGET = DEFAULT_BUDGET // 30
+SCENARIO_BUDGET = 3000
 
 _MOST_WORKERS = 1024
 
