@@ -9,9 +9,11 @@ from typing import Annotated
 import typer
 
 import railnet
+from railnet.errors import noting
+from railnet.phrases import counted
 
-from .console import EXIT_NO, counted, print_json, say
-from .options import AsJson, NetworkFolder, noting
+from .console import EXIT_NO, print_json, say
+from .options import AsJson, NetworkFolder
 
 _MOST_LISTED = 100
 

@@ -9,22 +9,22 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, ParamSpec, TypeAlias
+from typing import TYPE_CHECKING, ParamSpec
 
 import typer
 
 from railnet import InputError, RailnetError
-from railnet.io.cells import counted as counted
 
 # rich is imported where it is used, because it would double the time that --help takes.
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from railnet.search.budget import Progress
+
 EXIT_NO = 1  # the input is sound and the answer is no: conflicts, or no plan within the limits
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
-Progress: TypeAlias = Callable[[str, float | None], None]
 _Options = ParamSpec("_Options")
 
 _LOG_EVERY_S = 10

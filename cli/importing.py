@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import railnet
+from railnet.phrases import counted
 
-from .console import counted, heading, plain, progress_bar, say
+from .console import heading, plain, progress_bar, say
 
 if TYPE_CHECKING:
     from railnet import Imported

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 import railnet
+from railnet.phrases import counted
 
-from .console import counted, heading, print_json, print_table, say
+from .console import heading, print_json, print_table, say
 from .options import AsJson, NetworkFolder
 
 

@@ -7,7 +7,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .console import counted, heading, note, print_table, say
+from railnet.phrases import counted
+
+from .console import heading, note, print_table, say
 
 if TYPE_CHECKING:
     from railnet import Result
@@ -96,7 +98,7 @@ def _print_search(result: Result) -> None:
     if search.status == "baseline":
         return
     say()
-    tried = f"The search tried {search.nodes:,} {'strategy' if search.nodes == 1 else 'strategies'}"
+    tried = f"The search tried {counted(search.nodes, 'strategy', 'strategies')}"
     ending = f", {_ENDINGS[search.status]}" if search.status in _ENDINGS else ""
     exhaustive = "" if search.exhaustive or search.lower_bound_h is not None else " It was not exhaustive."
     say(f"{tried} in {search.seconds:.1f} s{ending}.{exhaustive}")

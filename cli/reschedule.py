@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import railnet
+from railnet.errors import noting
 from railnet.model.settings import CHOICES, METHODS, Settings
 
 from .console import print_json, progress_bar
 from .flags import disturbance_table
-from .options import AsJson, NetworkFolder, NoHtml, noting
+from .options import AsJson, NetworkFolder, NoHtml
 from .printout import print_result
 
 if TYPE_CHECKING:

@@ -9,8 +9,9 @@ import typer
 
 import railnet
 from railnet.model.settings import CHOICES
+from railnet.phrases import counted
 
-from .console import EXIT_INTERRUPTED, EXIT_NO, counted, heading, print_table, progress_bar, say
+from .console import EXIT_INTERRUPTED, EXIT_NO, heading, print_table, progress_bar, say
 from .options import NetworkFolder
 
 if TYPE_CHECKING:

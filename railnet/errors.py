@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class RailnetError(Exception):
@@ -23,6 +24,15 @@ class InputError(RailnetError, ValueError):
 
 class NoPlanError(RailnetError):
     """The search found no plan within the limits that the user set."""
+
+
+@contextmanager
+def noting(problems: list[str], where: str = "") -> Iterator[None]:
+    """Add the problems of a failing step to a list, each after ``where``, and go on to the next step."""
+    try:
+        yield
+    except InputError as error:
+        problems += [f"{where}: {problem}" if where else problem for problem in error.problems]
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

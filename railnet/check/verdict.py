@@ -17,6 +17,7 @@ from railnet.model.disturbances import Disturbance
 from railnet.model.network import Network
 from railnet.model.scenario import place
 from railnet.model.scores import Scores
+from railnet.phrases import counted
 
 _COLUMNS = ["kind", "trains", "place", "section", "time", "time_s", "shortfall_s", "text", "remedy"]
 
@@ -43,8 +44,7 @@ class Verdict:
         return self.conflicts.empty
 
     def __repr__(self) -> str:
-        count = len(self.conflicts)
-        state = "legal" if self.legal else f"{count} conflict{'s' * (count > 1)}"
+        state = "legal" if self.legal else counted(len(self.conflicts), "conflict")
         return f"<Verdict: {state}, {self.scores.weighted_delay_h:.2f} h weighted delay>"
 
 

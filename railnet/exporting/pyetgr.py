@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from railnet.importing.pyetgr import DOWN, OWN_KEY, UP
-from railnet.importing.source import DAY_S
 from railnet.importing.trips import distinct_names
-from railnet.model.clock import format_clock
+from railnet.model.clock import DAY_S, format_clock
 from railnet.model.disturbances import Disturbance
 from railnet.model.network import Network
 from railnet.model.plan import Plan

@@ -11,8 +11,7 @@ import pandas as pd
 from railnet.importing.completion import complete
 from railnet.importing.fitting import Misfit
 from railnet.importing.routing import Router
-from railnet.importing.source import Log, Source, Station, Trip, some
-from railnet.io.cells import counted
+from railnet.importing.source import Log, Source, Station, Trip
 from railnet.io.limits import MOST_CALLS, check_count
 from railnet.io.lines import MOST_KM
 from railnet.io.network import build_network
@@ -21,6 +20,7 @@ from railnet.model.calls import Floats
 from railnet.model.clock import format_clock, spoken_clock
 from railnet.model.network import Network
 from railnet.model.rules import Rules
+from railnet.phrases import counted, some
 
 # Two trains closer than this are not on one track, whatever the timetable says.
 _CLOSEST_S = 30

@@ -7,9 +7,10 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from railnet.importing.routing import Router
-from railnet.importing.source import DAY_S, Call, Log, Source, Trip, some
+from railnet.importing.source import Call, Log, Source, Trip
 from railnet.importing.trips import parts, timed_hops
-from railnet.io.cells import counted
+from railnet.model.clock import DAY_S
+from railnet.phrases import counted, some
 
 # A train that would have to be this fast, outright and against the usual speed, takes a shorter line elsewhere.
 _IMPOSSIBLE_KMH = 400

@@ -16,10 +16,10 @@ import numpy as np
 from railnet.errors import InputError
 from railnet.importing.days import WEEKDAYS, parse_date, spoken_dates
 from railnet.importing.source import Log
-from railnet.io.cells import quoted
 from railnet.io.limits import check_bytes
 from railnet.io.tables import Table, read_table
 from railnet.io.text import read_bytes
+from railnet.phrases import quoted
 
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 _CORE_FILES = ("stop_times.txt", "trips.txt", "stops.txt")

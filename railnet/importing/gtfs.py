@@ -18,12 +18,13 @@ from railnet.errors import InputError
 from railnet.importing.distances import ASSUMED_KMH, straight_km
 from railnet.importing.feed import Calendar, Feed, rows_of
 from railnet.importing.listing import is_no_time, wanted_routes
-from railnet.importing.source import DAY_S, Call, Log, Source, Station, Trip, some
+from railnet.importing.source import Call, Log, Source, Station, Trip
 from railnet.importing.stations import coordinates
 from railnet.importing.trips import km_between
-from railnet.io.cells import counted, parse_times, quoted
+from railnet.io.cells import parse_times
 from railnet.io.limits import MOST_CALLS, check_count
-from railnet.model.clock import format_clock
+from railnet.model.clock import DAY_S, format_clock
+from railnet.phrases import counted, quoted, some
 
 # Railways, then metros and monorails, then trams: a feed's first kind is taken, since they share no track.
 _RAIL_TYPES = ({2, *range(100, 118), 300}, {1, 12, *range(400, 406), 500, 600}, {0, *range(900, 907)})

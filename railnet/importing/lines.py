@@ -12,7 +12,7 @@ import networkx as nx
 from railnet.importing.distances import ASSUMED_KMH, LEAST_KM, Basis, Distance, Pair, hop_distances, pair, straight_km
 from railnet.importing.routing import Router, Way
 from railnet.importing.source import Log, Source, Trip
-from railnet.io.cells import counted
+from railnet.phrases import counted
 
 # How much longer the way through other stations may seem than a direct hop, for the two to be one track: without
 # and with a train that calls at both ends and between. A straight line cuts corners, and an express saves time.

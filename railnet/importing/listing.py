@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from railnet.errors import InputError, did_you_mean
 from railnet.importing.days import EVERY_DAY, WEEKDAYS, parse_days, spoken_dates
-from railnet.importing.source import Log, Trip, some
-from railnet.io.cells import counted, quoted
+from railnet.importing.source import Log, Trip
+from railnet.phrases import counted, quoted, some
 
 # Dashes, crosses and arrows, a word such as "origin", or an impossible time such as -99:00.
 _NO_TIME = re.compile(r"\D*|-\d+:\d+(:\d+)?|99:99(:99)?")

@@ -14,11 +14,13 @@ from railnet.errors import InputError
 from railnet.importing.days import parse_date, parse_days
 from railnet.importing.headings import Headings
 from railnet.importing.listing import Listed, is_no_time, is_pass_mark
-from railnet.importing.source import DAY_S, Call, Trip
-from railnet.io.cells import parse_flag, parse_times, quoted
+from railnet.importing.source import Call, Trip
+from railnet.io.cells import parse_flag, parse_times
 from railnet.io.grids import Grid
 from railnet.io.limits import MOST_CALLS, check_count
 from railnet.io.tables import Table, table_under
+from railnet.model.clock import DAY_S
+from railnet.phrases import quoted
 
 _HEADER_WITHIN_ROWS = 50
 _TIME_ROLES = ("arrival", "departure", "time")

@@ -17,11 +17,13 @@ from railnet.errors import InputError
 from railnet.importing.distances import LEAST_KM, Pair, pair
 from railnet.importing.listing import Listed, select
 from railnet.importing.sections import sections_table, stretches
-from railnet.importing.source import DAY_S, Call, Log, Source, Station, Trip
-from railnet.io.cells import parse_time, quoted
+from railnet.importing.source import Call, Log, Source, Station, Trip
+from railnet.io.cells import parse_time
 from railnet.io.limits import MOST_CALLS, MOST_STATIONS, check_count
 from railnet.io.lines import MOST_KM
 from railnet.io.text import decode, read_bytes
+from railnet.model.clock import DAY_S
+from railnet.phrases import quoted
 
 # A station's "direction" has one bit for each way that trains run through it.
 DOWN, UP = 1, 2

@@ -6,8 +6,8 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from railnet.io.cells import counted
 from railnet.model.network import Network
+from railnet.phrases import counted
 
 REPORT_FILE = "import-report.txt"
 

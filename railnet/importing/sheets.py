@@ -16,11 +16,11 @@ from railnet.importing.headings import Headings
 from railnet.importing.lines import skipping_hops
 from railnet.importing.listing import Listed, select
 from railnet.importing.long_table import find_long_table, read_long_table
-from railnet.importing.source import Log, Source, Trip, some
+from railnet.importing.source import Log, Source, Trip
 from railnet.importing.wide_table import WideSheet
-from railnet.io.cells import counted, quoted
 from railnet.io.grids import Grid, read_grids
 from railnet.io.limits import MOST_CALLS
+from railnet.phrases import counted, quoted, some
 
 # In a table of stops, more trains than this share skip a station at which another calls.
 _MOST_SKIPPING = 0.1

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from railnet.errors import InputError
-from railnet.io.cells import counted
+from railnet.phrases import counted
 
-DAY_S = 86400
 _MOST_REASONS = 10
 
 
@@ -95,13 +93,3 @@ class Log:
                 "other in their running order. Check the names of the stations, and the sections' direction."
             )
         return InputError(*problems)
-
-
-def some(names: Iterable[str], most: int = 6) -> str:
-    """The first few names, and how many more there are.
-
-    >>> some("ABCD", most=2)
-    'A, B and 2 more'
-    """
-    listed = list(names)
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")

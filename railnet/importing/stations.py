@@ -13,13 +13,13 @@ import pandas as pd
 
 from railnet.errors import InputError, did_you_mean
 from railnet.importing.headings import squeezed
-from railnet.importing.source import Log, Source, Station, some
-from railnet.io.cells import quoted
+from railnet.importing.source import Log, Source, Station
 from railnet.io.grids import read_grids
 from railnet.io.limits import MOST_CALLS
 from railnet.io.lines import parse_sections, report_repeats
 from railnet.io.tables import Table, read_table, table_under
 from railnet.io.text import PathLike
+from railnet.phrases import quoted, some
 
 _HEADINGS = {
     "station": "station",

@@ -9,9 +9,9 @@ from itertools import chain, count, groupby, pairwise
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from railnet.importing.source import DAY_S, Call, Log, Source, Trip, some
-from railnet.io.cells import counted
-from railnet.model.clock import LATEST_S, spoken_clock
+from railnet.importing.source import Call, Log, Source, Trip
+from railnet.model.clock import DAY_S, LATEST_S, spoken_clock
+from railnet.phrases import counted, some
 
 
 class _Hop(NamedTuple):

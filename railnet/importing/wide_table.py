@@ -13,10 +13,12 @@ from railnet.errors import InputError
 from railnet.importing.days import parse_days
 from railnet.importing.headings import Headings, squeezed
 from railnet.importing.listing import Listed, is_no_time, is_pass_mark
-from railnet.importing.source import DAY_S, Call, Trip
-from railnet.io.cells import decimal_mark, parse_number, parse_times, quoted
+from railnet.importing.source import Call, Trip
+from railnet.io.cells import decimal_mark, parse_number, parse_times
 from railnet.io.grids import Grid
 from railnet.io.limits import MOST_CALLS, check_count
+from railnet.model.clock import DAY_S
+from railnet.phrases import quoted
 
 _CLOCK = re.compile(r"\d{1,2}[:：]\d\d(?:[:：]\d\d)?(?: ?[ap]m|[ap]\b)?", re.IGNORECASE)
 _FOOTNOTED = re.compile(rf"({_CLOCK.pattern}) ?[*†‡§#^]+", re.IGNORECASE)

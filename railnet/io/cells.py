@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from railnet.errors import InputError
-from railnet.model.clock import LATEST_S
+from railnet.model.clock import DAY_S, LATEST_S
+from railnet.phrases import quoted
 
 _YES = ("yes", "y", "true", "t", "是", "ja", "oui", "wahr", "vrai")
 _NO = ("no", "n", "false", "f", "否", "nein", "non", "falsch", "faux")
@@ -33,20 +34,6 @@ _DAY_FRACTION = re.compile(r"(\d{0,5})(?:[.,](\d{1,20}))?(e-\d\d?)?", re.ASCII)
 _DATE_ORDERS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y", "%y-%m-%d", "%d-%b-%Y", "%d-%b-%y")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _HOW = "Write it as H:MM or H:MM:SS, such as 10:05."
-
-
-def quoted(text: str) -> str:
-    """A cell for a message: in quotes, on one line and cut short."""
-    return "'" + re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text if len(text) <= 60 else text[:57] + "...") + "'"
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun, for a message.
-
-    >>> counted(1, "train"), counted(1200, "train")
-    ('1 train', '1,200 trains')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def parse_flag(text: str) -> bool:
@@ -119,8 +106,8 @@ def parse_times(cells: Iterable[str]) -> tuple[dict[str, int], dict[str, str]]:
     for text, moment in moments.items():
         if moment.date not in days:
             faults[text] = f"{quoted(text)} has no valid date. Write it as 2025-07-22 10:05, or give the time alone."
-        elif (time_s := days[moment.date] * 86400 + moment.seconds) >= LATEST_S:
-            faults[text] = f"{quoted(text)} is {LATEST_S // 86400} days or more after the table's start. Mend its date."
+        elif (time_s := days[moment.date] * DAY_S + moment.seconds) >= LATEST_S:
+            faults[text] = f"{quoted(text)} is {LATEST_S // DAY_S} days or more after the table's start. Mend its date."
         else:
             seconds[text] = time_s
     return seconds, faults
@@ -149,7 +136,7 @@ def _moment(text: str, fractions: bool) -> _Moment:
     hours = (hours % 12 + 12 * afternoon if half else hours) + 24 * int(match["days"] or 0)
     seconds = hours * 3600 + int(match["minutes"] or 0) * 60 + round(float((match["seconds"] or "0").replace(",", ".")))
     if seconds >= LATEST_S:
-        raise InputError(f"{quoted(text)} is more than {LATEST_S // 86400} days after midnight. {_HOW}")
+        raise InputError(f"{quoted(text)} is more than {LATEST_S // DAY_S} days after midnight. {_HOW}")
     return _Moment(seconds, re.sub("[/.年月]", "-", match["date"]) if match["date"] else "")
 
 
@@ -160,10 +147,10 @@ def _day_fraction(text: str, plain: str, fractions: bool) -> _Moment:
     days = float(plain.replace(",", "."))
     sure = fractions or len(match[2] or "") > 2
     if sure and days < 3:
-        return _Moment(round(days * 86400))
+        return _Moment(round(days * DAY_S))
     if sure and days > 20_000:
         date = _SERIAL_ZERO + datetime.timedelta(int(days))
-        return _Moment(round(days % 1 * 86400), date.isoformat())
+        return _Moment(round(days % 1 * DAY_S), date.isoformat())
     raise InputError(f"{quoted(text)} is a bare number, which could be hours, minutes or a part of a day. {_HOW}")
 
 

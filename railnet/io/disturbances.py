@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, get_args
 
-from railnet.errors import InputError, did_you_mean
+from railnet.errors import InputError, did_you_mean, noting
 from railnet.io.cells import parse_number, parse_time
 from railnet.io.tables import normal_heading
 from railnet.io.text import PathLike
@@ -50,10 +50,8 @@ def read_disturbances(path: PathLike, network: Network | None = None) -> list[Di
     problems = unknown_keys(name, document, ["disturbance"])
     disturbances = []
     for number, table in enumerate(tables, 1):
-        try:
+        with noting(problems, f"{name} disturbance {number}"):
             disturbances.append(build_disturbance(table, network))
-        except InputError as error:
-            problems += [f"{name} disturbance {number}: {problem}" for problem in error.problems]
     if problems:
         raise InputError(*problems)
     return list(place(network, disturbances, name).disturbances) if network else disturbances
@@ -64,19 +62,16 @@ def build_disturbance(table: dict[str, Any], network: Network | None = None) -> 
     kind = _kind(table)
     fields = {_KEYS.get(field.name, field.name): field for field in dataclasses.fields(kind)}
     problems = [problem.removeprefix(": ") for problem in unknown_keys("", table, ["kind", *fields])]
-    values, lacking = {}, False
+    values, faults = {}, list[str]()
     for key, field in fields.items():
-        try:
+        with noting(faults):
             if key in table:
                 values[field.name] = _value(key, table[key])
             elif field.default is dataclasses.MISSING:
                 example = _EXAMPLES.get(key, '"its name"')
                 raise InputError(f"a {kind.kind} needs '{key}'. Add a line such as {key} = {example}.")
-        except InputError as error:
-            problems += error.problems
-            lacking = True
-    if lacking:
-        raise InputError(*problems, *_station_problems(values, network))
+    if faults:
+        raise InputError(*problems, *faults, *_station_problems(values, network))
     disturbance = kind(**values)
     try:
         disturbance = place(network, disturbance).disturbances[0] if network else disturbance
@@ -127,9 +122,7 @@ def _value(key: str, value: object) -> Any:
 def _station_problems(values: dict[str, Any], network: Network | None) -> list[str]:
     problems: list[str] = []
     for key, value in values.items():
-        try:
+        with noting(problems):
             if network and key.endswith("station"):
                 network.station_id(value)
-        except InputError as error:
-            problems += error.problems
     return problems

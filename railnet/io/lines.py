@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from railnet.io.cells import quoted
 from railnet.io.limits import MOST_STATIONS, check_count
 from railnet.io.names import one_spelling, station_column
 from railnet.io.tables import Table, Texts
 from railnet.model.calls import Flags, Floats
+from railnet.phrases import quoted
 
 STATION_COLUMNS = ("station", "name", "tracks", "overtaking", "lat", "lon")
 SECTION_COLUMNS = ("section", "direction", "station", "km")

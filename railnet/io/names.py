@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from railnet.errors import did_you_mean
-from railnet.io.cells import quoted
 from railnet.io.tables import Table, Texts
 from railnet.model.names import loosely, matcher
+from railnet.phrases import quoted
 
 
 def one_spelling(cells: Texts) -> Texts:

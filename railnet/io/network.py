@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from railnet.check.conflicts import find_conflicts
-from railnet.errors import InputError, did_you_mean
+from railnet.errors import InputError, did_you_mean, noting
 from railnet.io.folders import check_vacant, check_writable, has_mark, replace_files, settled
 from railnet.io.limits import MOST_CALLS, MOST_STATIONS, MOST_TRAINS, check_count
 from railnet.io.lines import parse_sections, parse_stations
@@ -119,11 +119,9 @@ class _Reading:
         self.problems: list[str] = []
 
     def attempt(self, step: Callable[..., _Part], *arguments: Any) -> _Part | None:
-        try:
+        with noting(self.problems):
             return step(*arguments)
-        except InputError as error:
-            self.problems += error.problems
-            return None
+        return None
 
     def table(self, stem: str, required: Sequence[str], most_rows: int) -> Table:
         path = self.files.get(f"{stem}.csv") or self.files.get(f"{stem}.xlsx")
@@ -201,11 +199,9 @@ def _read_trains(reading: _Reading, timetable: pd.DataFrame | None) -> pd.DataFr
 
 def _read_rules(reading: _Reading) -> Rules:
     values = reading.toml("rules.toml", [field.name for field in fields(Rules)])
-    try:
+    with noting(reading.problems, "rules.toml"):
         return Rules(**{key: int(v) if isinstance(v, float) and v.is_integer() else v for key, v in values.items()})
-    except InputError as error:
-        reading.problems += [f"rules.toml: {problem}" for problem in error.problems]
-        return Rules()
+    return Rules()
 
 
 def _read_facts(reading: _Reading) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from railnet.io.text import PathLike
 from railnet.io.timetables import CALL_COLUMNS, parse_call_times
 from railnet.io.writing import csv_bytes
 from railnet.model.calls import Ints, Times
-from railnet.model.clock import format_clock
+from railnet.model.clock import DAY_S, format_clock
 from railnet.model.names import finder
 from railnet.model.network import Network
 from railnet.model.plan import Plan
@@ -89,7 +89,7 @@ def _with_clocks(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _on_planned_day(times: Ints, planned: Ints) -> Ints:
     """A spreadsheet shows 24:05 as 0:05, and no train is half a day early."""
-    return np.where(times < 86400, times + 86400 * np.maximum((planned - times + 43199) // 86400, 0), times)
+    return np.where(times < DAY_S, times + DAY_S * np.maximum((planned - times + DAY_S // 2 - 1) // DAY_S, 0), times)
 
 
 def _match(network: Network, table: Table, train: Texts, station: Texts) -> tuple[Ints, list[Stray]]:

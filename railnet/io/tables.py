@@ -18,10 +18,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from railnet.errors import InputError
-from railnet.io.cells import decimal_mark, in_doubt, parse_flag, parse_number, parse_times, quoted
+from railnet.io.cells import decimal_mark, in_doubt, parse_flag, parse_number, parse_times
 from railnet.io.grids import Grid, read_grids
 from railnet.io.text import PathLike
 from railnet.model.calls import Flags, Floats, Ints
+from railnet.phrases import quoted
 
 Texts: TypeAlias = NDArray[np.object_]
 

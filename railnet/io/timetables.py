@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from railnet.errors import did_you_mean
-from railnet.io.cells import quoted
 from railnet.io.limits import MOST_CALLS, MOST_TRAINS, check_count
 from railnet.io.lines import MOST_KM, report_broken_chains, report_repeats, stations_of
 from railnet.io.tables import BLANK, Table, Texts
 from railnet.model.calls import Flags, Ints, Times
-from railnet.model.clock import LATEST_S, spoken_clock
+from railnet.model.clock import DAY_S, LATEST_S, spoken_clock
 from railnet.model.names import finder
+from railnet.phrases import quoted
 
 CALL_COLUMNS = ("train", "station", "arrival", "departure")
 TRAIN_COLUMNS = ("train", "speed_grade", "stop_ratio", "km_before", "km_after")
@@ -76,9 +76,9 @@ def _past_midnight(times: Times, onward: Flags) -> Times:
     events = np.c_[times.arrival, times.departure].ravel()
     before = np.roll(events, 1)
     within = np.c_[onward, np.ones_like(onward)].ravel()
-    wraps = np.cumsum(within & (events >= 0) & (before - events > _MIDNIGHT_DROP_S) & (before < 86400))
+    wraps = np.cumsum(within & (events >= 0) & (before - events > _MIDNIGHT_DROP_S) & (before < DAY_S))
     days = wraps - np.maximum.accumulate(np.where(within, 0, wraps))
-    arrival, departure = np.where(events < 0, events, events + 86400 * days).reshape(-1, 2).T
+    arrival, departure = np.where(events < 0, events, events + DAY_S * days).reshape(-1, 2).T
     return Times(arrival, departure, times.stop)
 
 
@@ -102,7 +102,7 @@ def _check_time_runs_forward(table: Table, times: Times, onward: Flags) -> None:
     )
     table.report(
         departure >= LATEST_S,
-        lambda row: f"train {train[row]} runs for more than {LATEST_S // 86400} days. {remedy}",
+        lambda row: f"train {train[row]} runs for more than {LATEST_S // DAY_S} days. {remedy}",
         alike=train,
     )
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from railnet.errors import InputError, did_you_mean
-from railnet.io.cells import quoted
 from railnet.io.limits import MOST_TOML_BYTES
 from railnet.io.text import PathLike, decode, read_bytes
+from railnet.phrases import quoted
 
 FORMAT_VERSION = 1
 

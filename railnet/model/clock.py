@@ -7,8 +7,9 @@ import re
 
 from railnet.errors import InputError
 
+DAY_S = 86400
 # Far beyond any service day, and small enough that sums of times fit the kernel's 32-bit integers.
-LATEST_S = 30 * 86400
+LATEST_S = 30 * DAY_S
 
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 

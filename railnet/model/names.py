@@ -7,6 +7,8 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
+from railnet.errors import InputError, did_you_mean
+
 # An id such as 8500010, de:08111:6115, palo_alto or MLBR, as against Chuzhou or B.
 _CODE = re.compile(r".*[\d_:].*|[a-z-]{2,}|[A-Z-]{2,}")
 
@@ -20,6 +22,14 @@ def spoken(ids: Sequence[str], names: Sequence[str]) -> list[str]:
     uses = Counter([*ids, *names])
     pairs = zip(ids, names, strict=True)
     return [name if name and uses[name] == 1 and _CODE.fullmatch(key) else key for key, name in pairs]
+
+
+def position(kind: str, name: str, known: Sequence[str]) -> int:
+    """Where a name stands among the network's names of its kind."""
+    if name not in known:
+        hint = did_you_mean(str(name), known) or (f" Use a name such as '{known[0]}'." if known else " Leave it out.")
+        raise InputError(f"the network has no {kind} {name!r}.{hint}")
+    return known.index(name)
 
 
 def finder(ids: Sequence[str], names: Sequence[str] = ()) -> Callable[[str], str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 
 from railnet.errors import InputError
+from railnet.model.clock import DAY_S
 
 # With an interval of zero two trains could be in one place at once, and would have no order.
 _INTERVALS = ("departure_headway", "arrival_headway", "pass_depart", "arrive_pass", "least_headway", "depart_arrive")
@@ -42,7 +43,7 @@ class Rules:
 def _problem(rule: str, value: object) -> str:
     whole = rule != "overtake_grade_ratio"
     least = 1 if rule in _INTERVALS else 0
-    most = 99 if rule == "running_buffer_percent" else 86400
+    most = 99 if rule == "running_buffer_percent" else DAY_S
     if isinstance(value, int | float) and not isinstance(value, bool):
         fits = isinstance(value, int) or not whole
         if fits and least <= value <= most:

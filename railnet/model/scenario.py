@@ -10,7 +10,7 @@ from numbers import Integral, Real
 import networkx as nx
 import numpy as np
 
-from railnet.errors import InputError, did_you_mean
+from railnet.errors import InputError, did_you_mean, noting
 from railnet.model.clock import parse_clock, spoken_clock
 from railnet.model.disturbances import Blockage, Delay, Disturbance, SpeedLimit, TrackOutage
 from railnet.model.names import finder
@@ -58,16 +58,14 @@ def place(network: Network, disturbances: Disturbance | Iterable[Disturbance], s
     incidents: list[Incident] = []
     problems: list[str] = []
     for number, disturbance in enumerate(given, 1):
-        try:
+        where = f"{source} disturbance {number}".strip() if source or len(given) > 1 else "disturbance"
+        with noting(problems, where):
             incident = _incident(network, disturbance)
             if isinstance(disturbance, Blockage) and any(
                 isinstance(other.disturbance, Blockage) and other.segment == incident.segment for other in incidents
             ):
                 raise InputError("this segment is blocked twice. Give one blockage that covers both windows.")
             incidents.append(incident)
-        except InputError as error:
-            where = f"{source} disturbance {number}".strip() if source or len(given) > 1 else "disturbance"
-            problems += [f"{where}: {problem}" for problem in error.problems]
     if problems:
         raise InputError(*problems)
     return Scenario(network, tuple(incidents))
@@ -97,10 +95,8 @@ def _with_sound_fields(network: Network, disturbance: Disturbance) -> Disturbanc
     fields: dict[str, object] = {}
     problems: list[str] = []
     for key, value in vars(disturbance).items():
-        try:
+        with noting(problems):
             fields[key] = None if value is None and key in ("km", "direction") else _field(network, key, value)
-        except InputError as error:
-            problems += error.problems
     if problems:
         raise InputError(*problems)
     return replace(disturbance, **fields)  # type: ignore[arg-type]
@@ -120,18 +116,29 @@ def _field(network: Network, key: str, value: object) -> object:
     if key in ("train", "direction"):
         known = network.train_names if key == "train" else network.sections["direction"].unique().tolist()
         return text if (text := str(value).strip()) in known else finder(known)(text)
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    number = as_number(value)
     if key in ("visit", "tracks"):
         if not (number.is_integer() and 1 <= number <= 1000):
             raise InputError(f"{key} is {value!r}. Give a whole number from 1 to 1000.")
         return int(number)
-    if key == "minutes" and not 0 < number <= MOST_MINUTES:
-        raise InputError(f"minutes is {value!r}. Give a number above 0 and at most {MOST_MINUTES}.")
+    if key == "minutes":
+        check_minutes(value)
     if key == "kmh" and not 1 <= number < math.inf:
         raise InputError(f"kmh is {value!r}. Give a speed of 1 or more, or use a blockage.")
     if not math.isfinite(number):
         raise InputError(f"{key} is {value!r}. Give a number.")
     return int(number) if isinstance(value, Integral) else number
+
+
+def as_number(value: object) -> float:
+    """NaN for anything but a number, so that every bound on it fails."""
+    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+
+
+def check_minutes(value: object) -> None:
+    """Refuse what is no duration of a disturbance."""
+    if not 0 < as_number(value) <= MOST_MINUTES:
+        raise InputError(f"minutes is {value!r}. Give a number above 0 and at most {MOST_MINUTES}.")
 
 
 def _departure(network: Network, delay: Delay) -> int:

@@ -11,10 +11,11 @@ import pandas as pd
 from railnet.analysis.positions import standstills
 from railnet.model.clock import format_clock, spoken_clock, spoken_duration
 from railnet.model.plan import ORDER_COLUMNS
+from railnet.phrases import listed
 from railnet.search.causes import Cause, Causes
 from railnet.search.kernel.records import NONE
 from railnet.search.walker import Leaf, Walker
-from railnet.search.wording import Wording, listed
+from railnet.search.wording import Wording
 
 # A longer list is no longer a sentence; the timetable has the rest.
 _MOST_NAMES = 4

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from railnet.errors import NoPlanError
 from railnet.model.settings import SearchReport
+from railnet.phrases import counted
 from railnet.search.walker import Leaf, Walker
 
 
@@ -29,7 +30,7 @@ class Outcome:
 
 def over_the_limit(max_affected: int, least_found: int) -> NoPlanError:
     return NoPlanError(
-        f"No plan was found that affects at most {max_affected} {'train' if max_affected == 1 else 'trains'}; "
+        f"No plan was found that affects at most {counted(max_affected, 'train')}; "
         f"the least count found is {least_found}. Raise the limit on affected trains to {least_found}, "
         "or give the search a larger budget."
     )

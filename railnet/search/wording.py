@@ -41,15 +41,6 @@ def read_decisions(decisions: Array) -> list[Decision]:
     return [Decision(*row) for row in decisions[list(Decision._fields)].tolist()]
 
 
-def listed(names: list[str]) -> str:
-    """Names as a sentence gives them.
-
-    >>> listed(["G1", "G3", "G5"])
-    'G1, G3 and G5'
-    """
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 _INCIDENT_NAMES = {
     records.BLOCKAGE: "the blockage",
     records.DELAY: "its delay",

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
-from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
-from railnet.errors import InputError, did_you_mean
+from railnet.errors import InputError, did_you_mean, noting
 from railnet.model.clock import parse_clock, spoken_clock
 from railnet.model.disturbances import Blockage, Delay
+from railnet.model.names import position
 from railnet.model.network import Network
-from railnet.model.scenario import MOST_MINUTES
+from railnet.model.scenario import MOST_MINUTES, as_number, check_minutes
 
 KINDS = ("blockage", "delay")
 MOST_SCENARIOS = 1_000_000
@@ -91,22 +90,22 @@ def build_grid(network: Network, kind: str, minutes: object, between: object, ev
     if kind not in KINDS:
         problems.append(f"kind is {kind!r}. Use {' or '.join(KINDS)}.{did_you_mean(str(kind), KINDS)}")
     durations = _listed(minutes)
-    problems += [
-        f"minutes is {value!r}. Give a number above 0 and at most {MOST_MINUTES}."
-        for value in durations or [minutes]
-        if not 0 < _number(value) <= MOST_MINUTES
-    ]
-    if not 1 / 60 <= _number(every) <= MOST_MINUTES:
+    for value in durations or [minutes]:
+        with noting(problems):
+            check_minutes(value)
+    if not 1 / 60 <= as_number(every) <= MOST_MINUTES:
         problems.append(f"every is {every!r}. Give the minutes between starts, from one second to {MOST_MINUTES}.")
-    every_s = 60 if problems else round(60 * _number(every))
+    every_s = 60 if problems else round(60 * as_number(every))
     names = [str(name).strip() for name in _listed(sections)]
-    problems += [_unknown_section(network, name) for name in names if name not in network.section_names]
+    for name in names:
+        with noting(problems):
+            position("section", name, network.section_names)
     between_s = _whole_day(network, every_s) if between is None else _window(between, problems)
     if problems:
         raise InputError(*problems)
     return Grid(
         kind=kind,
-        minutes=tuple(sorted({_number(value) for value in durations})),
+        minutes=tuple(sorted({as_number(value) for value in durations})),
         between_s=between_s,
         every_s=every_s,
         sections=tuple(name for name in network.section_names if name in names or not names),
@@ -117,15 +116,6 @@ def _listed(value: object) -> list[object]:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return list(value)
     return [] if value is None else [value]
-
-
-def _number(value: object) -> float:
-    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
-
-
-def _unknown_section(network: Network, name: str) -> str:
-    hint = did_you_mean(name, network.section_names) or " Use a name from sections.csv."
-    return f"the network has no section '{name}'.{hint}"
 
 
 def _whole_day(network: Network, every_s: int) -> tuple[int, int]:
@@ -139,10 +129,8 @@ def _window(between: object, problems: list[str]) -> tuple[int, int]:
         problems.append(f"between is {between!r}. Give two times, such as 08:00 and 18:00.")
         return 0, 0
     for end in ends:
-        try:
+        with noting(problems, "between"):
             times_s.append(parse_clock(end))  # type: ignore[arg-type]
-        except InputError as error:
-            problems.append(f"between: {error}")
     if times_s != sorted(times_s):
         problems.append(f"between runs backwards, from {ends[0]} to {ends[1]}. Past midnight, write 25:00 for 1:00.")
     return min(times_s, default=0), max(times_s, default=0)

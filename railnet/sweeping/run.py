@@ -13,7 +13,7 @@ from time import monotonic
 import loky
 import pandas as pd
 
-from railnet.errors import InputError, did_you_mean
+from railnet.errors import InputError, did_you_mean, noting
 from railnet.model.clock import spoken_duration
 from railnet.model.network import Network
 from railnet.model.settings import CHOICES, Settings
@@ -87,15 +87,11 @@ def sweep(
     problems = _crew_problems(workers, scheduler)
     if choose not in CHOICES:
         problems.append(f"choose is {choose!r}. Use one of {', '.join(CHOICES)}.{did_you_mean(str(choose), CHOICES)}")
-    try:
+    with noting(problems):
         settings = Settings(budget=SCENARIO_BUDGET if budget is None else budget, seed=seed)
-    except InputError as error:
-        problems += error.problems
-    try:
+    with noting(problems):
         grid = build_grid(network, kind, minutes, between, every, sections)
         cases = grid.cases(network)
-    except InputError as error:
-        problems += error.problems
     if problems:
         raise InputError(*problems)
     job = Job(network, replace(settings, choose=choose))

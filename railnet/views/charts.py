@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from railnet.model.names import position
 from railnet.model.network import Network
 from railnet.result import Result
 from railnet.views import curves, front, occupancy
 from railnet.views.corridor import opening_hours
 from railnet.views.plotting import to_plotly
-from railnet.views.subject import plan_of, position, require_result, scenario_of, section_of
+from railnet.views.subject import plan_of, require_result, scenario_of, section_of
 from railnet.views.tree import outline
 
 if TYPE_CHECKING:

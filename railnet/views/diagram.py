@@ -12,13 +12,14 @@ import numpy as np
 from railnet.errors import InputError
 from railnet.model.calls import Times
 from railnet.model.clock import spoken_clock
+from railnet.model.names import position
 from railnet.model.network import Network
 from railnet.result import Result
 from railnet.views import palette, strokes
 from railnet.views.corridor import Corridors, journey_hours, opening_hours
 from railnet.views.plotting import Json, axis, figure, instants, literal, time_axis, to_plotly
 from railnet.views.strokes import Piece
-from railnet.views.subject import plan_of, position, require_result, scenario_of, section_of
+from railnet.views.subject import plan_of, require_result, scenario_of, section_of
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from railnet.model.clock import spoken_clock, spoken_duration
+from railnet.phrases import counted
 from railnet.views import palette
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -33,7 +34,7 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "allow_nan": False}
     environment.globals.update(inline=_inline, palette=palette)
-    environment.filters.update(clock=spoken_clock, duration=spoken_duration, count=count)
+    environment.filters.update(clock=spoken_clock, duration=spoken_duration, count=counted)
     return environment
 
 
@@ -47,12 +48,3 @@ def _inline(name: str) -> Markup:
     if package is None or package.origin is None:
         raise ModuleNotFoundError(f"The pages need {name}. Install it, or leave them out.", name=name)
     return Markup(max(Path(package.origin).parent.glob(_LIBRARIES[name])).read_text("utf-8"))
-
-
-def count(number: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> count(1, "train"), count(1200, "node")
-    ('1 train', '1,200 nodes')
-    """
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from railnet.errors import InputError, did_you_mean
+from railnet.errors import InputError
+from railnet.model.names import position
 from railnet.model.network import Network
 from railnet.model.plan import Plan
 from railnet.model.scenario import Scenario, in_words
@@ -43,14 +42,6 @@ def section_of(scenario: Scenario, name: str | None) -> int:
             min(scenario.incidents, key=lambda incident: incident.start_s).section if scenario.incidents else names[0]
         )
     return position("section", name, names)
-
-
-def position(kind: str, name: str, known: Sequence[str]) -> int:
-    """Where a name stands among the network's names of its kind."""
-    if name not in known:
-        hint = did_you_mean(str(name), known) or (f" Use a name such as '{known[0]}'." if known else " Leave it out.")
-        raise InputError(f"the network has no {kind} {name!r}.{hint}")
-    return known.index(name)
 
 
 def page_title(subject: Network | Result) -> str:
