@@ -14,7 +14,6 @@ from .console import heading, note, print_table, say
 if TYPE_CHECKING:
     from railnet import Result
 
-_MOST_PLANS = 10
 _FIRST_ORDERS = 6
 _SCORE_HEADINGS = (
     "Weighted\ndelay (h)",
@@ -118,15 +117,11 @@ def _print_front(result: Result) -> None:
             say(f"{title} has one plan.")
         return
     heading(f"{title} has {len(front)} plans")
-    # Evenly spaced plans show the whole trade-off where the first few would show one corner of it.
-    places = {round(step * (len(front) - 1) / (_MOST_PLANS - 1)) for step in range(_MOST_PLANS)}
-    shown = [plan for place, plan in enumerate(front) if place in places or plan["chosen"]]
-    rows = [(f"{plan['plan']}{' chosen' * plan['chosen']}", *_figures(plan)) for plan in shown]
-    chosen = next((place for place, plan in enumerate(shown) if plan["chosen"]), None)
+    rows = [(f"{plan['plan']}{' chosen' * plan['chosen']}", *_figures(plan)) for plan in front]
+    chosen = next((place for place, plan in enumerate(front) if plan["chosen"]), None)
     print_table(("Plan", *_SCORE_HEADINGS), rows, bold=chosen)
-    partial = "These figures stand before the later sections are solved. " if section else ""
-    rest = "plans.csv has every plan. " if section or len(shown) < len(front) else ""
-    say(f"{partial}{rest}Pick another with --choose NUMBER.", "dim")
+    partial = "These figures stand before the later sections are solved. plans.csv has every plan. " if section else ""
+    say(f"{partial}Pick another with --choose NUMBER.", "dim")
 
 
 def _print_orders(result: Result) -> None:

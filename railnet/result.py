@@ -11,6 +11,7 @@ import networkx as nx
 import pandas as pd
 
 from railnet.analysis import delays, propagation, summary
+from railnet.errors import InputError
 from railnet.model.calls import Times
 from railnet.model.disturbances import Disturbance
 from railnet.model.network import Network
@@ -106,6 +107,13 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The content of ``summary.json``."""
         return summary.summarise(self)
+
+    def _numbered(self, number: int | None) -> Plan:
+        """The plan with this number, or the chosen one."""
+        plans = {plan.number: plan for plan in self.plans}
+        if number is not None and number not in plans:
+            raise InputError(f"the result has no plan {number!r}. Give one of {', '.join(map(str, plans))}.")
+        return self.plan if number is None else plans[number]
 
     def __repr__(self) -> str:
         return f"<Result of {self.settings.method}: {self.plan!r} chosen from {len(self.plans)}>"

@@ -36,9 +36,8 @@ class Standstill:
 
 def changed_trains(scenario: Scenario, times: Times) -> Flags:
     """For each train, whether any of its times or stops differs from the plan."""
-    network, planned = scenario.network, scenario.network.planned
-    differs = (times.arrival != planned.arrival) | (times.departure != planned.departure) | (times.stop != planned.stop)
-    return np.bincount(network.calls.train[differs], minlength=len(network.trains)) > 0
+    network = scenario.network
+    return np.bincount(network.calls.train[times.differs_from(network.planned)], minlength=len(network.trains)) > 0
 
 
 def standstills(scenario: Scenario, times: Times) -> list[Standstill]:

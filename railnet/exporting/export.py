@@ -10,7 +10,6 @@ from railnet.io.folders import replace_files
 from railnet.io.text import PathLike
 
 if TYPE_CHECKING:
-    from railnet.model.plan import Plan
     from railnet.result import Result
 
 # What each format is called when the user gives a folder to put it in.
@@ -39,7 +38,7 @@ def export_result(result: Result, to: str, path: PathLike, *, plan: int | None =
     """
     if to not in _FILE_NAMES:
         raise InputError(f"the format is {to!r}. Use one of {', '.join(_FILE_NAMES)}.{did_you_mean(to, _FILE_NAMES)}")
-    path, wanted = Path(path), _plan(result, plan)
+    path, wanted = Path(path), result._numbered(plan)
     if to == "pyetgr":
         from railnet.exporting.pyetgr import diagrams
 
@@ -54,10 +53,3 @@ def export_result(result: Result, to: str, path: PathLike, *, plan: int | None =
     from railnet.exporting.realtime import trip_updates
 
     return replace_files(path.parent, {path.name: trip_updates(wanted, result._scenario.now_s)})
-
-
-def _plan(result: Result, number: int | None) -> Plan:
-    plans = {plan.number: plan for plan in result.plans}
-    if number is not None and number not in plans:
-        raise InputError(f"the result has no plan {number!r}. Its plans are {', '.join(map(str, plans))}.")
-    return result.plan if number is None else plans[number]

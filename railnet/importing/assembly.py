@@ -13,7 +13,7 @@ from railnet.importing.fitting import Misfit
 from railnet.importing.routing import Router
 from railnet.importing.source import Log, Source, Station, Trip
 from railnet.io.limits import MOST_CALLS, check_count
-from railnet.io.lines import MOST_KM
+from railnet.io.lines import MOST_KM, track_graph
 from railnet.io.network import build_network
 from railnet.io.timetables import KM_IN_NO_TIME
 from railnet.model.calls import Floats
@@ -28,7 +28,7 @@ _CLOSEST_S = 30
 
 def assemble(source: Source, trips: list[Trip], sections: pd.DataFrame, log: Log) -> Network:
     """The network of the trips that fit."""
-    router, stations = Router.on_sections(sections), _stations(source, sections)
+    router, stations = Router(track_graph(sections)), _stations(source, sections)
     trips = [trip for trip in trips if _takes_time(trip, router, source, log)]
     if not trips:
         raise log.no_trains(source)

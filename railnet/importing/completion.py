@@ -10,6 +10,7 @@ import pandas as pd
 from railnet.errors import InputError
 from railnet.importing.fitting import Misfit, fit_times
 from railnet.importing.routing import Router
+from railnet.io.lines import track_graph
 from railnet.model.rules import Rules
 
 
@@ -21,7 +22,7 @@ def complete_passing_calls(
     The tables are as in :class:`railnet.Network`. Given rows keep their times and their index; added rows have the
     index -1. A train that cannot be fitted gets its likeliest times, so that a check can name its conflicts.
     """
-    return complete(Router.on_sections(sections), timetable, rules, stations)[0]
+    return complete(Router(track_graph(sections)), timetable, rules, stations)[0]
 
 
 def complete(

@@ -18,11 +18,10 @@ from railnet.importing.source import Call, Trip
 from railnet.io.cells import parse_flag, parse_times
 from railnet.io.grids import Grid
 from railnet.io.limits import MOST_CALLS, check_count
-from railnet.io.tables import Table, table_under
+from railnet.io.tables import HEADER_WITHIN_ROWS, Table, table_by_roles
 from railnet.model.clock import DAY_S
 from railnet.phrases import quoted
 
-_HEADER_WITHIN_ROWS = 50
 _TIME_ROLES = ("arrival", "departure", "time")
 # Trains that set out before this hour of the next morning still belong to the first date.
 _NIGHT_ENDS_S = DAY_S + 4 * 3600
@@ -31,13 +30,11 @@ _LONGEST_BREAK_S = 3 * 3600
 
 def find_long_table(grid: Grid, headings: Headings) -> Table | None:
     """The table with its columns named by role, if the sheet has a header with trains, stations and times."""
-    for place, row in enumerate(grid.rows[:_HEADER_WITHIN_ROWS]):
+    for place, row in enumerate(grid.rows[:HEADER_WITHIN_ROWS]):
         roles = headings.find(row)
         if "train" in roles and "station" in roles and roles.keys() & _TIME_ROLES:
             check_count(grid.name, "calls", len(grid.rows) - place - 1, MOST_CALLS)
-            named = {column: role for role, column in roles.items()}
-            header = tuple(named.get(column, heading and f"column {column}") for column, heading in enumerate(row))
-            return table_under(replace(grid, rows=[header if cells == row else cells for cells in grid.rows]), place)
+            return table_by_roles(grid, place, roles)
     return None
 
 

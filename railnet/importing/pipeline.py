@@ -25,6 +25,7 @@ from railnet.importing.stations import adopt_stations, read_sections, read_stati
 from railnet.importing.trips import merge_coupled, name_apart, tidy
 from railnet.io.folders import replace_files
 from railnet.io.limits import MOST_STATIONS, MOST_TRAINS, check_count
+from railnet.io.lines import track_graph
 from railnet.io.network import NETWORK_FILES, check_network_folder, network_files
 from railnet.io.text import PathLike, missing
 
@@ -146,7 +147,7 @@ def _on_sections(source: Source, log: Log) -> tuple[list[Trip], pd.DataFrame]:
     """The trains to be fitted, and the sections that they run on."""
     trips, sections = tidy(source, log), source.sections
     if sections is not None:
-        trips = clip(source, trips, Router.on_sections(sections), log)
+        trips = clip(source, trips, Router(track_graph(sections)), log)
     trips = merge_coupled(trips, log)
     if not trips:
         raise log.no_trains(source)

@@ -9,7 +9,6 @@ from statistics import median
 from typing import TypeAlias
 
 import networkx as nx
-import pandas as pd
 
 Way: TypeAlias = tuple[str, ...]
 
@@ -26,16 +25,6 @@ class Router:
         self.graph = graph
         self._bridges = {frozenset(ends) for ends in nx.bridges(nx.Graph(graph))}
         self._options: dict[tuple[str, str], list[Way]] = {}
-
-    @classmethod
-    def on_sections(cls, sections: pd.DataFrame) -> Router:
-        """Each edge also has a number, ``segment``."""
-        graph: nx.DiGraph[str] = nx.DiGraph()
-        rows = sections[["section", "station", "km"]].to_numpy().tolist()
-        for segment, (start, end) in enumerate(pairwise(rows)):
-            if start[0] == end[0]:
-                graph.add_edge(start[1], end[1], km=abs(end[2] - start[2]), segment=segment)
-        return cls(graph)
 
     def way(self, start: str, end: str) -> Way:
         """The shortest way, with both ends; empty if there is none."""

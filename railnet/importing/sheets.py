@@ -20,6 +20,7 @@ from railnet.importing.source import Log, Source, Trip
 from railnet.importing.wide_table import WideSheet
 from railnet.io.grids import Grid, read_grids
 from railnet.io.limits import MOST_CALLS
+from railnet.io.tables import HEADER_WITHIN_ROWS
 from railnet.phrases import counted, quoted, some
 
 # In a table of stops, more trains than this share skip a station at which another calls.
@@ -75,7 +76,9 @@ def _as_first_spelt(station: str, spellings: dict[str, str]) -> str:
 
 
 def _check_columns(grids: list[Grid], headings: Headings, columns: Mapping[str, str]) -> None:
-    cells = {cell for grid in grids for row in grid.rows[:50] for cell in row if cell} if columns else set()
+    cells = (
+        {cell for grid in grids for row in grid.rows[:HEADER_WITHIN_ROWS] for cell in row if cell} if columns else set()
+    )
     found = {headings.role(cell) for cell in cells if headings.is_given(cell)}
     if lacking := [heading for heading in columns.values() if headings.role(heading) not in found]:
         hints = {heading: did_you_mean(heading, cells) or " Check --column." for heading in lacking}

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from railnet.importing.source import Log, Source, Station
 from railnet.io.grids import read_grids
 from railnet.io.limits import MOST_CALLS
 from railnet.io.lines import parse_sections, report_repeats
-from railnet.io.tables import Table, read_table, table_under
+from railnet.io.tables import HEADER_WITHIN_ROWS, Table, read_table, table_by_roles
 from railnet.io.text import PathLike
 from railnet.phrases import quoted, some
 
@@ -45,16 +45,12 @@ class StationList:
 def read_stations(path: PathLike) -> StationList:
     """A list of stations with any of: id, name, coordinates, tracks and overtaking."""
     grid = read_grids(path, most_rows=MOST_CALLS)[0]
-    roles = [[_ROLES.get(squeezed(cell), "") for cell in row] for row in grid.rows[:50]]
+    roles = [[_ROLES.get(squeezed(cell), "") for cell in row] for row in grid.rows[:HEADER_WITHIN_ROWS]]
     place = max(range(len(roles)), key=lambda row: len(set(roles[row]) - {""}))
     if not {"station", "id", "name"}.intersection(roles[place]):
         raise InputError(f"{grid.name} has no column of stations. Head one 'station', 'id' or 'name'.")
-    header = tuple(
-        role if role and roles[place].index(role) == column else cell and f"column {column}"
-        for column, (role, cell) in enumerate(zip(roles[place], grid.rows[place], strict=True))
-    )
-    table = table_under(replace(grid, rows=[header if row == grid.rows[place] else row for row in grid.rows]), place)
-    key = next(role for role in ("station", "id", "name") if role in header)
+    table = table_by_roles(grid, place, {role: roles[place].index(role) for role in roles[place] if role})
+    key = next(role for role in ("station", "id", "name") if role in roles[place])
     ids = table.text(key, required=True)
     report_repeats(table, ids, "station")
     tracks = [None if math.isnan(count) else int(count) for count in table.numbers("tracks", 0, 1000, whole=True)]

@@ -218,7 +218,7 @@ def _restore(record: dict[str, Any], scenario: Scenario, tree: StrategyTree) -> 
 def _changes(network: Network, times: Times) -> dict[str, Any]:
     planned = network.planned
     arrival, departure = times.arrival - planned.arrival, times.departure - planned.departure
-    calls = np.flatnonzero((arrival != 0) | (departure != 0) | (times.stop != planned.stop))
+    calls = np.flatnonzero(times.differs_from(planned))
     return {"call": calls, "arrival": arrival[calls], "departure": departure[calls], "stop": times.stop[calls] * 1}
 
 

@@ -7,8 +7,8 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from itertools import product
 from typing import TypeAlias
@@ -31,7 +31,7 @@ UNREADABLE = -2
 
 # What people and programs put where a time or an optional figure has no value. In a column of names, these are names.
 _NO_VALUE = re.compile(r"[-–—:]+|n/?a|nan|nat|null", re.IGNORECASE)
-_HEADER_WITHIN_ROWS = 50
+HEADER_WITHIN_ROWS = 50
 _MOST_LISTED = 50  # problems of one kind: beyond that they have a common cause, and would bury the other kinds
 
 
@@ -175,7 +175,7 @@ def read_table(
     candidates = [
         (grid, place, {normal_heading(cell) for cell in row})
         for grid in read_grids(source, name, most_rows=most_rows)
-        for place, row in enumerate(grid.rows[:_HEADER_WITHIN_ROWS])
+        for place, row in enumerate(grid.rows[:HEADER_WITHIN_ROWS])
     ]
     grid, place, found = max(candidates, key=lambda candidate: len(candidate[2].intersection(required)))
     if lacking := [column for column in required if column not in found]:
@@ -206,6 +206,13 @@ def table_under(grid: Grid, header: int) -> Table:
         overflow = (body[:, kept[-1] + 1 :] != "").any(axis=1)
         table.report(overflow, lambda _: f"there are more cells than headings. {remedy}", alike=overflow.astype(object))
     return table
+
+
+def table_by_roles(grid: Grid, header: int, columns: Mapping[str, int]) -> Table:
+    """Like :func:`table_under`, with each of these columns named by its role and the others by their places."""
+    roles, own = {column: role for role, column in columns.items()}, grid.rows[header]
+    renamed = tuple(roles.get(column, heading and f"column {column}") for column, heading in enumerate(own))
+    return table_under(replace(grid, rows=[renamed if row == own else row for row in grid.rows]), header)
 
 
 def _lacking(grid: Grid, header: int, column: str, spare: list[str]) -> str:

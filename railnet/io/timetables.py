@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import networkx as nx
 import numpy as np
 import pandas as pd
 
 from railnet.errors import did_you_mean
 from railnet.io.limits import MOST_CALLS, MOST_TRAINS, check_count
-from railnet.io.lines import MOST_KM, report_broken_chains, report_repeats, stations_of
+from railnet.io.lines import MOST_KM, report_broken_chains, report_repeats, stations_of, track_graph
 from railnet.io.tables import BLANK, Table, Texts
 from railnet.model.calls import Flags, Ints, Times
 from railnet.model.clock import DAY_S, LATEST_S, spoken_clock
@@ -113,9 +111,7 @@ def _clock(times: Ints, row: int) -> str:
 
 def check_routes(table: Table, timetable: pd.DataFrame, sections: pd.DataFrame) -> bool:
     """Report calls that no track joins, and return whether any train skips a station on its way."""
-    line = sections[["section", "station", "km"]].to_numpy(object).tolist()
-    track: nx.DiGraph[str] = nx.DiGraph()
-    track.add_edges_from((a[1], b[1], {"km": abs(b[2] - a[2])}) for a, b in pairwise(line) if a[0] == b[0])
+    track = track_graph(sections)
     train: Texts = timetable["train"].to_numpy(object)
     codes, ids = pd.factorize(timetable["station"].to_numpy(object))
     onward = np.r_[False, train[1:] == train[:-1]] & (train != "") & (codes != np.roll(codes, 1))

@@ -24,6 +24,11 @@ class Times:
     departure: Ints
     stop: Flags
 
+    def differs_from(self, other: Times) -> Flags:
+        """Which calls have another time or stop."""
+        differs: Flags = (self.arrival != other.arrival) | (self.departure != other.departure)
+        return differs | (self.stop != other.stop)
+
 
 @dataclass(frozen=True, eq=False)
 class Calls:

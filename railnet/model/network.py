@@ -6,6 +6,7 @@ import datetime
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -76,17 +77,27 @@ class Network:
 
     @cached_property
     def section_graph(self) -> nx.DiGraph[str]:
-        """Sections, with an edge wherever trains run from one into another; ``trains`` counts them."""
+        """Sections, with an edge wherever trains run from one into another. ``trains`` counts those on either."""
         graph: nx.DiGraph[str] = nx.DiGraph(name=self.name)
         lengths = self.segments.groupby("section", sort=False).agg(direction=("direction", "first"), km=("km", "sum"))
-        for section, direction, km in lengths.itertuples():
-            graph.add_node(section, direction=direction, km=float(km))
         section = self.calls.section
+        trains = np.bincount(
+            np.unique(self.calls.train * len(lengths) + section) % len(lengths), minlength=len(lengths)
+        )
+        for (name, direction, km), count in zip(lengths.itertuples(), trains.tolist(), strict=True):
+            graph.add_node(name, direction=direction, km=float(km), trains=count)
         crossing = np.flatnonzero(~self.calls.first[1:] & (section[1:] != section[:-1]))
         pairs, counts = np.unique(np.c_[section[crossing], section[crossing + 1]], axis=0, return_counts=True)
         for (before, after), trains in zip(pairs.tolist(), counts.tolist(), strict=True):
             graph.add_edge(self.section_names[before], self.section_names[after], trains=trains)
         return graph
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """Its size, hours of service, sections and rules, as ``railnet info --json`` prints them."""
+        from railnet.analysis.description import describe
+
+        return describe(self)
 
     @cached_property
     def station_ids(self) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from railnet.model.settings import Settings
 from railnet.search.budget import Budget
+from railnet.search.front import unbeaten
 from railnet.search.kernel import records
 from railnet.search.kernel.anneal import anneal
 from railnet.search.kernel.records import UNBOUNDED, Array
@@ -109,16 +110,12 @@ class Annealer:
     def front(self) -> list[tuple[tuple[float, float], Array]]:
         """The objectives and timetables of the plans that none in either lane beats, the cheapest first."""
         kept = [
-            (objective, average, lane.kept.timetables[slot])
+            ((objective, average), lane.kept.timetables[slot])
             for lane in self.lanes
             for slot, (objective, _, average) in enumerate(lane.kept.front.tolist())
             if objective < UNBOUNDED
         ]
-        front: list[tuple[tuple[float, float], Array]] = []
-        for objective, average, timetable in sorted(kept, key=lambda plan: plan[:2]):
-            if not front or average < front[-1][0][1]:
-                front.append(((objective, average), timetable))
-        return front
+        return unbeaten(kept, lambda plan: plan[0])
 
     def _best(self) -> Array:
         return self.front()[0][1].copy()

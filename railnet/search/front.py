@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,13 +15,24 @@ from railnet.search.walker import Leaf
 # As many as a person will compare. Each is explained, checked, saved and drawn.
 MOST_PLANS = 10
 
+_Plan = TypeVar("_Plan")
+
 
 def pareto_front(leaves: Iterable[Leaf]) -> list[Leaf]:
     """The plans that no other beats on both objectives, one per pair of values, in order of weighted delay."""
-    front: list[Leaf] = []
-    for leaf in sorted(leaves, key=lambda leaf: (*leaf.objectives, leaf.fuss)):
-        if not front or leaf.objectives[1] < front[-1].objectives[1]:
-            front.append(leaf)
+    return unbeaten(sorted(leaves, key=lambda leaf: leaf.fuss), lambda leaf: leaf.objectives)
+
+
+def unbeaten(plans: Iterable[_Plan], objectives: Callable[[_Plan], tuple[float, float]]) -> list[_Plan]:
+    """The front of plans in any form. Of those that tie on both objectives, the first stays.
+
+    >>> unbeaten([(3, 1), (1, 5), (2, 5)], objectives=tuple)
+    [(1, 5), (3, 1)]
+    """
+    front: list[_Plan] = []
+    for plan in sorted(plans, key=objectives):
+        if not front or objectives(plan)[1] < objectives(front[-1])[1]:
+            front.append(plan)
     return front
 
 

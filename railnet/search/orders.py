@@ -59,12 +59,11 @@ class _OrderWriter:
         problem, self.words, self.causes = walker.problem, wording, Causes(walker, leaf, wording)
         self.now, self.rules, self.call = problem.scenario.now_s, problem.scenario.network.rules, self.causes.call
         self.runs, self.places = walker.state.members, walker.state.places[["start", "end", "lateness"]].tolist()
-        caught = standstills(problem.scenario, problem.times(leaf.timetable))
+        times = problem.times(leaf.timetable)
+        caught = standstills(problem.scenario, times)
         self.standstills = {int(np.searchsorted(problem.source, each.call)): each for each in caught}
-        differs = [
-            leaf.timetable[name] != problem.root.calls[f"planned_{name}"] for name in ("arrival", "departure", "stop")
-        ]
-        self.changed: list[int] = np.flatnonzero(np.any(differs, axis=0)).tolist()
+        differs = times.differs_from(problem.scenario.network.planned)
+        self.changed: list[int] = np.flatnonzero(differs[problem.source]).tolist()
 
     def orders(self) -> Iterator[_Order]:
         for index in self.changed:

@@ -11,7 +11,7 @@ from railnet.model.calls import Ints
 from railnet.model.scores import Scores
 from railnet.search.kernel import records
 from railnet.search.kernel.policies import FOLLOW, KEEP_ORDER
-from railnet.search.kernel.records import NEVER, NONE, OPEN, UNBOUNDED, Array, State, Tree
+from railnet.search.kernel.records import NEVER, NONE, OPEN, Array, State, Tree
 from railnet.search.kernel.tree import PAUSED, REACHED_PLAN, dive, replay
 from railnet.search.problem import Problem
 
@@ -148,7 +148,7 @@ class Walker:
         ending = PAUSED
         while ending == PAUSED:
             self._make_room()
-            until = min(int(self.meter["work"]) + _SLICE_WORK, UNBOUNDED)
+            until = int(self.meter["work"]) + _SLICE_WORK
             ending, self.node = dive(self.state, self.tree, self.node, policy, target, front, until)
             if ending == PAUSED and halt and halt():
                 return None

@@ -10,7 +10,7 @@ from railnet.result import Result
 from railnet.views import curves, front, occupancy
 from railnet.views.corridor import opening_hours
 from railnet.views.plotting import to_plotly
-from railnet.views.subject import plan_of, require_result, scenario_of, section_of
+from railnet.views.subject import require_result, scenario_of, section_of, times_of
 from railnet.views.tree import outline
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def view_cumulative_delay(result: Result, *, plan: int | None = None) -> Figure:
     -------
     plotly.graph_objects.Figure
     """
-    times = plan_of(result, plan).times
+    times = times_of(require_result(result), plan)
     return to_plotly(curves.cumulative_figure(result._scenario, times), "Cumulative delay")
 
 
@@ -72,7 +72,7 @@ def view_instantaneous_delay(result: Result, *, section: str | None = None, plan
     -------
     plotly.graph_objects.Figure
     """
-    times, scenario = plan_of(result, plan).times, result._scenario
+    times, scenario = times_of(require_result(result), plan), result._scenario
     place = None if section is None else section_of(scenario, section)
     title = "Instantaneous delay" + ("" if section is None else f" in {section}")
     return to_plotly(curves.instantaneous_figures(scenario, times, [place])[0], title)
@@ -96,7 +96,7 @@ def view_occupancy(subject: Network | Result, *, section: str | None = None, pla
     """
     scenario = scenario_of(subject)
     network, place = scenario.network, section_of(scenario, section)
-    times = network.planned if isinstance(subject, Network) and plan is None else plan_of(subject, plan).times
+    times = times_of(subject, plan)
     hours = {place: opening_hours(scenario, times)[place]}
     plain = dict(occupancy.occupancy_figures(scenario, times, hours, whole_day=True))[place]
     return to_plotly(plain, f"Station tracks in {network.section_names[place]}")

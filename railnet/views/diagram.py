@@ -19,7 +19,7 @@ from railnet.views import palette, strokes
 from railnet.views.corridor import Corridors, journey_hours, opening_hours
 from railnet.views.plotting import Json, axis, figure, instants, literal, time_axis, to_plotly
 from railnet.views.strokes import Piece
-from railnet.views.subject import plan_of, require_result, scenario_of, section_of
+from railnet.views.subject import require_result, scenario_of, section_of, times_of
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -60,7 +60,7 @@ def view_diagram(
     network, corridors = scenario.network, Corridors(scenario)
     show = show or ("planned" if isinstance(subject, Network) else "rescheduled")
     found = None if train is None else position("train", train, network.train_names)
-    times = network.planned if isinstance(subject, Network) and plan is None else plan_of(subject, plan).times
+    times = times_of(subject, plan)
     if found is not None and section is None:
         name, corridor, hours = f"Route of {train}", corridors.of_train(found), journey_hours(scenario, times)[found]
     else:

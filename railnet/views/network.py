@@ -81,13 +81,10 @@ def delay_map(subject: Network | Result) -> Json:
 
 def section_facts(network: Network) -> list[Json]:
     """Each section with its length, the trains that use it and its colour on the map."""
-    calls = network.calls
-    users = np.unique(calls.section * len(network.trains) + calls.train) // len(network.trains)
-    trains = np.bincount(users, minlength=len(network.section_names)).tolist()
     return [
-        {"name": name, "km": round(network.section_graph.nodes[name]["km"]), "trains": trains[place]}
+        {"name": name, "km": round(facts["km"]), "trains": facts["trains"]}
         | {"colour": palette.CATEGORIES[place % len(palette.CATEGORIES)]}
-        for place, name in enumerate(network.section_names)
+        for place, (name, facts) in enumerate(network.section_graph.nodes.items())
     ]
 
 

@@ -109,7 +109,7 @@ def _drawn_trains(scenario: Scenario, times: Times, affected: list[int]) -> Flag
 
 def _plan(result: Result, plan: Plan) -> Json:
     scenario, times, calls = result._scenario, plan.times, result.network.calls
-    touched = (times.departure != result.network.planned.departure) | (times.arrival != result.network.planned.arrival)
+    touched = times.differs_from(result.network.planned)
     origins = [result.network.section_names.index(incident.section) for incident in scenario.incidents]
     sections = list(dict.fromkeys([*origins, *calls.section[touched].tolist()]))[:_MOST_SECTION_CHARTS]
     hours = opening_hours(scenario, times)

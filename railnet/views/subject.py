@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from railnet.errors import InputError
+from railnet.model.calls import Times
 from railnet.model.names import position
 from railnet.model.network import Network
-from railnet.model.plan import Plan
 from railnet.model.scenario import Scenario, in_words
 from railnet.result import Result
 
@@ -23,15 +23,11 @@ def require_result(subject: object, wanted: str = "a Result from reschedule or r
     return subject
 
 
-def plan_of(subject: Network | Result, number: int | None) -> Plan:
-    """The plan with this number, or the chosen one."""
-    result = require_result(subject)
-    if number is None:
-        return result.plan
-    for plan in result.plans:
-        if plan.number == number:
-            return plan
-    raise InputError(f"plan is {number!r}. Give one of {', '.join(str(plan.number) for plan in result.plans)}.")
+def times_of(subject: Network | Result, plan: int | None) -> Times:
+    """A network's planned times, or those of a result's plan: the one with this number, or else the chosen one."""
+    if isinstance(subject, Network) and plan is None:
+        return subject.planned
+    return require_result(subject)._numbered(plan).times
 
 
 def section_of(scenario: Scenario, name: str | None) -> int:
