@@ -52,10 +52,13 @@ def sweep_command(
     Example:
       railnet sweep NETWORK --minutes 10 --minutes 20 --between 08:00 18:00 --every 30 --out sweep
     """
+    from railnet.sweeping.tally import with_spoken_stations
+
+    railway = railnet.read_network(network)
     try:
         with progress_bar() as progress:
             table = railnet.sweep(
-                railnet.read_network(network),
+                railway,
                 minutes=minutes,
                 between=between,
                 every=every,
@@ -72,7 +75,7 @@ def sweep_command(
     except KeyboardInterrupt:
         say(f"Interrupted. Any finished rows are saved in {out}, and the same command resumes.", error=True)
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    failed = table["error"] != ""
+    table, failed = with_spoken_stations(table, railway), table["error"] != ""
     _print_worst(table[~failed])
     say()
     say(f"Saved {counted(len(table), 'row')} in {out / 'sweep.csv'}. Open {out / 'sweep.html'} to see them.", "green")

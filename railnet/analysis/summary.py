@@ -13,7 +13,7 @@ from railnet.io.toml import FORMAT_VERSION
 from railnet.model.calls import Times
 from railnet.model.clock import format_clock, spoken_duration
 from railnet.model.disturbances import TrackOutage
-from railnet.model.scenario import Incident, Scenario, in_words
+from railnet.model.scenario import Incident, Scenario
 
 if TYPE_CHECKING:
     from railnet.result import Result
@@ -30,7 +30,7 @@ def summarise(result: Result) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "network": result.network.name,
-        "disturbances": [in_words(result.network, disturbance) for disturbance in result.disturbances],
+        "disturbances": [incident.words for incident in scenario.incidents],
         "method": result.settings.method,
         "plan": int(result.plan.number),
         "plans": len(result.plans),
@@ -94,7 +94,7 @@ def _traffic(scenario: Scenario, incident: Incident) -> tuple[str, int]:
     trains, busiest = max((int((due & (calls.segment == segment)).sum()), segment) for segment in segments)
     if busiest < 0:
         return "", 0
-    return f"{network.segments['from'][busiest]} to {network.segments['to'][busiest]}", trains
+    return network.spoken_segments[busiest], trains
 
 
 def _uncounted_tracks(scenario: Scenario, times: Times, incident: Incident) -> str:
@@ -110,6 +110,6 @@ def _uncounted_tracks(scenario: Scenario, times: Times, incident: Incident) -> s
         return ""
     during = int((termini & (incident.start_s <= times.arrival) & (times.arrival < incident.end_s)).sum())
     return (
-        f"Trains that start or end at {outage.station} hold no track in this model, so the outage there does not "
-        f"delay them ({during} in its window). Check their platforms separately."
+        f"Trains that start or end at {network.spoken_stations[outage.station]} hold no track in this model, "
+        f"so the outage there does not delay them ({during} in its window). Check their platforms separately."
     )

@@ -42,7 +42,7 @@ def export_result(result: Result, to: str, path: PathLike, *, plan: int | None =
     if to == "pyetgr":
         from railnet.exporting.pyetgr import diagrams
 
-        return replace_files(path, diagrams(wanted, result.disturbances))
+        return replace_files(path, diagrams(wanted, result._scenario.incidents))
     path = path / _FILE_NAMES[to] if path.is_dir() else path
     if path.exists() and path.suffix.lower() in (".csv", ".toml", ".json", ".graphml", ".html", ".zip"):
         raise InputError(f"{path} is no {to} file, and would be lost. Choose a name such as {_FILE_NAMES[to]}.")

@@ -13,16 +13,16 @@ import numpy as np
 from railnet.importing.pyetgr import DOWN, OWN_KEY, UP
 from railnet.importing.trips import distinct_names
 from railnet.model.clock import DAY_S, format_clock
-from railnet.model.disturbances import Disturbance
 from railnet.model.network import Network
 from railnet.model.plan import Plan
+from railnet.model.scenario import Incident
 
 # Stations of grade 2 or less get a bold line.
 _END_GRADE, _OTHER_GRADE = 2, 4
 _RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
-def diagrams(plan: Plan, disturbances: Sequence[Disturbance]) -> dict[str, str]:
+def diagrams(plan: Plan, incidents: Sequence[Incident]) -> dict[str, str]:
     """The name and content of each section's file."""
     network = plan.network
     labels = _labels(network)
@@ -33,7 +33,7 @@ def diagrams(plan: Plan, disturbances: Sequence[Disturbance]) -> dict[str, str]:
             "trains": _trains(plan, number, labels),
             "circuits": [],
             "config": {},
-            "markdown": "\n".join([f"Plan {plan.number} by railnet", *map(str, disturbances)]),
+            "markdown": "\n".join([f"Plan {plan.number} by railnet", *(incident.words for incident in incidents)]),
         }
         files[_file_name(section, {name.casefold() for name in files})] = json.dumps(diagram, ensure_ascii=False)
     return files

@@ -76,9 +76,9 @@ def _as_first_spelt(station: str, spellings: dict[str, str]) -> str:
 
 
 def _check_columns(grids: list[Grid], headings: Headings, columns: Mapping[str, str]) -> None:
-    cells = (
-        {cell for grid in grids for row in grid.rows[:HEADER_WITHIN_ROWS] for cell in row if cell} if columns else set()
-    )
+    if not columns:
+        return
+    cells = {cell for grid in grids for row in grid.rows[:HEADER_WITHIN_ROWS] for cell in row if cell}
     found = {headings.role(cell) for cell in cells if headings.is_given(cell)}
     if lacking := [heading for heading in columns.values() if headings.role(heading) not in found]:
         hints = {heading: did_you_mean(heading, cells) or " Check --column." for heading in lacking}

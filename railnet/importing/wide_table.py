@@ -118,11 +118,18 @@ class WideSheet:
         margins = [_Margin(self._title(titles[column]), list(columns[column])) for column in beside]
         # Timetables for passengers often have only a row of times for each train.
         side = self._axis(margins or [_Margin("", [""] * len(body))])
-        if not any(top.names) or (beside and len(timed) <= 3 and not any(side.events) and _repeats(side.names)):
+        per_call = _repeats(side.names) or self._is_one_train(top, side, margins)
+        if not any(top.names) or (beside and len(timed) <= 3 and not any(side.events) and per_call):
             return []  # a row per call, under headings that are not known
         if not beside or self._trains_are_rows(top, side):
             return self._trains(side, top, [[row[column] for column in inside] for row in body])
         return self._trains(top, side, [list(columns[column]) for column in inside])
+
+    def _is_one_train(self, top: _Axis, side: _Axis, margins: list[_Margin]) -> bool:
+        """Whether a column gives one train's number in every row, while words such as "Ankunft" head the times."""
+        numbers = (margin.cells for margin in margins if not self.headings.role(margin.heading))
+        one_number = any(len(cells) > 1 and len(set(cells)) == 1 and re.search(r"\d", cells[0]) for cells in numbers)
+        return one_number and not re.search(r"\d", "".join(top.names)) and not self.headings.is_given(side.heading)
 
     def _title(self, titles: list[str]) -> str:
         return _first(title for title in titles if self.headings.role(title)) or _first(reversed(titles))

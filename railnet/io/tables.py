@@ -183,10 +183,10 @@ def read_table(
         if len(lacking) == len(required) > 1:
             raise InputError(f"{grid.name} has no header row. Start it with the columns {', '.join(required)}.")
         raise InputError(*(_lacking(grid, place, column, spare) for column in lacking))
-    return table_under(grid, place)
+    return _table_under(grid, place)
 
 
-def table_under(grid: Grid, header: int) -> Table:
+def _table_under(grid: Grid, header: int) -> Table:
     """The table below the row at place ``header`` of a grid. Columns without a heading are left out."""
     heading_row = grid.rows[header]
     columns = [normal_heading(cell) for cell in heading_row]
@@ -209,10 +209,10 @@ def table_under(grid: Grid, header: int) -> Table:
 
 
 def table_by_roles(grid: Grid, header: int, columns: Mapping[str, int]) -> Table:
-    """Like :func:`table_under`, with each of these columns named by its role and the others by their places."""
+    """The table below a grid's row ``header``, with these columns named by role and the others by their places."""
     roles, own = {column: role for role, column in columns.items()}, grid.rows[header]
     renamed = tuple(roles.get(column, heading and f"column {column}") for column, heading in enumerate(own))
-    return table_under(replace(grid, rows=[renamed if row == own else row for row in grid.rows]), header)
+    return _table_under(replace(grid, rows=[renamed if row == own else row for row in grid.rows]), header)
 
 
 def _lacking(grid: Grid, header: int, column: str, spare: list[str]) -> str:

@@ -26,8 +26,8 @@ class Times:
 
     def differs_from(self, other: Times) -> Flags:
         """Which calls have another time or stop."""
-        differs: Flags = (self.arrival != other.arrival) | (self.departure != other.departure)
-        return differs | (self.stop != other.stop)
+        retimed = (self.arrival != other.arrival) | (self.departure != other.departure)
+        return np.asarray(retimed | (self.stop != other.stop))
 
 
 @dataclass(frozen=True, eq=False)

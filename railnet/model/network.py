@@ -80,12 +80,10 @@ class Network:
         """Sections, with an edge wherever trains run from one into another. ``trains`` counts those on either."""
         graph: nx.DiGraph[str] = nx.DiGraph(name=self.name)
         lengths = self.segments.groupby("section", sort=False).agg(direction=("direction", "first"), km=("km", "sum"))
-        section = self.calls.section
-        trains = np.bincount(
-            np.unique(self.calls.train * len(lengths) + section) % len(lengths), minlength=len(lengths)
-        )
-        for (name, direction, km), count in zip(lengths.itertuples(), trains.tolist(), strict=True):
-            graph.add_node(name, direction=direction, km=float(km), trains=count)
+        section, count = self.calls.section, len(lengths)
+        users = np.bincount(np.unique(self.calls.train * count + section) % count, minlength=count)
+        for (name, direction, km), trains in zip(lengths.itertuples(), users.tolist(), strict=True):
+            graph.add_node(name, direction=direction, km=float(km), trains=trains)
         crossing = np.flatnonzero(~self.calls.first[1:] & (section[1:] != section[:-1]))
         pairs, counts = np.unique(np.c_[section[crossing], section[crossing + 1]], axis=0, return_counts=True)
         for (before, after), trains in zip(pairs.tolist(), counts.tolist(), strict=True):
@@ -107,6 +105,12 @@ class Network:
     def spoken_stations(self) -> dict[str, str]:
         """What a sentence calls each station: its id, or its name where the id is only a code."""
         return dict(zip(self.station_ids, spoken(self.station_ids, self.stations["name"].tolist()), strict=True))
+
+    @cached_property
+    def spoken_segments(self) -> list[str]:
+        """What a sentence calls each segment."""
+        starts, ends = (self.segments[end].map(self.spoken_stations) for end in ("from", "to"))
+        return [f"{start} to {end}" for start, end in zip(starts, ends, strict=True)]
 
     @cached_property
     def train_names(self) -> list[str]:

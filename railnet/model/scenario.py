@@ -27,6 +27,7 @@ class Incident:
     start_s: int
     end_s: int
     section: str
+    words: str  # the disturbance as a sentence, with its stations as orders name them
     segment: int = -1  # of a blockage or speed limit
     obstacle_km: float | None = None  # from the start of a blocked segment, if known
     limited_run_s: int = 0  # least running time under a speed limit
@@ -77,14 +78,14 @@ def _incident(network: Network, disturbance: object) -> Incident:
             f"{disturbance!r} is no Blockage, Delay, SpeedLimit or TrackOutage. Read a file with read_disturbances."
         )
     disturbance = _with_sound_fields(network, disturbance)
-    length_s = round(disturbance.minutes * 60)
+    length_s, words = round(disturbance.minutes * 60), _in_words(network, disturbance)
     if isinstance(disturbance, Delay):
         call = _departure(network, disturbance)
         start_s = int(network.planned.departure[call])
         section = network.section_names[network.calls.section[call]]
-        return Incident(disturbance, start_s, start_s + length_s, section, call=call)
+        return Incident(disturbance, start_s, start_s + length_s, section, words, call=call)
     start_s = parse_clock(disturbance.start)
-    incident = Incident(disturbance, start_s, start_s + length_s, section="")
+    incident = Incident(disturbance, start_s, start_s + length_s, section="", words=words)
     if isinstance(disturbance, TrackOutage):
         return _at_station(network, incident, disturbance)
     return _on_segment(network, incident, disturbance)
@@ -102,8 +103,7 @@ def _with_sound_fields(network: Network, disturbance: Disturbance) -> Disturbanc
     return replace(disturbance, **fields)  # type: ignore[arg-type]
 
 
-def in_words(network: Network, disturbance: Disturbance) -> str:
-    """A placed disturbance as a sentence, with its stations as orders name them."""
+def _in_words(network: Network, disturbance: Disturbance) -> str:
     names = {key: network.spoken_stations[value] for key, value in vars(disturbance).items() if key.endswith("station")}
     return str(replace(disturbance, **names))  # type: ignore[arg-type]
 

@@ -147,4 +147,4 @@ class Causes:
         incidents = problem.scenario.incidents
         here = [incident for incident in incidents if incident.segment == self.call(index).segment]
         delays = [incident for incident in incidents if incident.call == problem.source[index]]
-        return Cause(clause, "; ".join(str(incident.disturbance) for incident in delays + here), "disturbance")
+        return Cause(clause, "; ".join(incident.words for incident in delays + here), "disturbance")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from railnet.model.network import Network
 from railnet.sweeping.grid import Case
 from railnet.sweeping.job import FIGURES, Job, Outcome
 
@@ -45,3 +46,8 @@ class Tally:
             choose=self.settings.choose,
             error=pd.Series([self.errors.get(number, "") for number in numbers], dtype=str),
         )
+
+
+def with_spoken_stations(table: pd.DataFrame, network: Network) -> pd.DataFrame:
+    """A table for people to read, with its ``from`` and ``to`` as orders name them."""
+    return table.assign(**{end: table[end].map(network.spoken_stations) for end in ("from", "to")})

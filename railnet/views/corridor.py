@@ -168,7 +168,7 @@ def _note(incident: Incident, from_km: float, to_km: float) -> Json:
         text = f"{literal(disturbance.train)} +{disturbance.minutes:g} min"
     return {
         "text": f"<b>{text}</b>",
-        "hovertext": literal(str(disturbance)),
+        "hovertext": literal(incident.words),
         "x": instants([incident.start_s])[0],
         "y": to_km,
         "xanchor": "right" if from_km == to_km else "left",

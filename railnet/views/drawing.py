@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from railnet.model.network import Network
+from railnet.phrases import counted
 from railnet.views import palette
 from railnet.views.placing import station_places
 from railnet.views.plotting import FONT, Json
@@ -66,7 +67,8 @@ def railway_map(network: Network) -> Json:
 def _tracks(network: Network) -> list[Json]:
     edges = []
     for start, end, facts in sorted(network.graph.edges(data=True), key=lambda edge: edge[2]["segment"]):
-        title = f"{start} to {end}\n{facts['section']}: {facts['km']:g} km, {facts['trains']} trains"
+        use = f"{facts['section']}: {facts['km']:g} km, {counted(facts['trains'], 'train')}"
+        title = f"{network.spoken_segments[facts['segment']]}\n{use}"
         edge = {"id": facts["segment"], "from": start, "to": end, "section": facts["section"], "title": title}
         # The two directions of a line bow apart, so that each has its own tooltip. graph.js draws them parallel.
         bowed = {"smooth": {"enabled": True, "type": "curvedCW", "roundness": 0.2}, "width": 11}

@@ -137,12 +137,12 @@ def _incident_mark(incident: Incident, stations: list[Json]) -> Json:
     what = {Blockage: "Blockage", SpeedLimit: "Speed limit", Delay: "Late train", TrackOutage: "Track outage"}
     label = f"{what[type(disturbance)]}\n{spoken_clock(incident.start_s)} to {spoken_clock(incident.end_s)}"
     look = {"shape": "star", "size": 20, "color": {"background": "#f0e442", "border": palette.INK}}
-    return {"label": label, "title": str(disturbance), "x": place.real, "y": place.imag, **look}
+    return {"label": label, "title": incident.words, "x": place.real, "y": place.imag, **look}
 
 
 def propagation_drawing(result: Result) -> Json:
     """Delayed trains as a family tree: each to the right of its main cause."""
-    graph = result.propagation
+    graph, stations = result.propagation, result.network.spoken_stations
     causes = _main_causes(graph)
     places = _family_places(graph, causes)
     nodes = [_train_node(train, graph.nodes[train]) | places[train] for train in graph]
@@ -151,7 +151,7 @@ def propagation_drawing(result: Result) -> Json:
             "from": leader,
             "to": follower,
             "title": f"{leader} cost {follower} {spoken_duration(facts['delay_s'])}, "
-            f"first at {facts['station']} at {spoken_clock(facts['time_s'])}",
+            f"first at {stations[facts['station']]} at {spoken_clock(facts['time_s'])}",
             "width": round(min(5, 1 + facts["delay_s"] / 400), 1),
             "color": palette.MUTED if causes.has_edge(leader, follower) else "#9aa5b140",
         }

@@ -6,7 +6,7 @@ from railnet.errors import InputError
 from railnet.model.calls import Times
 from railnet.model.names import position
 from railnet.model.network import Network
-from railnet.model.scenario import Scenario, in_words
+from railnet.model.scenario import Scenario
 from railnet.result import Result
 
 
@@ -43,8 +43,7 @@ def section_of(scenario: Scenario, name: str | None) -> int:
 def page_title(subject: Network | Result) -> str:
     """The network's name, and what went wrong on it."""
     scenario = scenario_of(subject)
-    name, disturbances = scenario.network.name or "Network", scenario.disturbances
-    if not disturbances:
+    name, incidents = scenario.network.name or "Network", scenario.incidents
+    if not incidents:
         return name
-    first = in_words(scenario.network, disturbances[0])
-    return f"{name}: {first}" + (f", and {len(disturbances) - 1} more" if len(disturbances) > 1 else "")
+    return f"{name}: {incidents[0].words}" + (f", and {len(incidents) - 1} more" if len(incidents) > 1 else "")

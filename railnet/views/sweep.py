@@ -11,6 +11,7 @@ from railnet.errors import InputError
 from railnet.model.calls import Ints
 from railnet.model.clock import parse_clock, spoken_clock
 from railnet.model.network import Network
+from railnet.sweeping.tally import Tally, with_spoken_stations
 from railnet.views import palette
 from railnet.views.drawing import railway_map
 from railnet.views.plotting import Json, axis, figure, literal, to_plotly
@@ -18,8 +19,6 @@ from railnet.views.shell import render
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
-
-    from railnet.sweeping.tally import Tally
 
 _LISTED = 10
 _DELAY_SLOT_S = 1800
@@ -55,12 +54,9 @@ def view_sweep(table: pd.DataFrame, *, minutes: float | None = None) -> Figure:
 
 def sweep_page(tally: Tally) -> str:
     """``sweep.html``, of the scenarios that are finished."""
-    network, table = tally.network, tally.table()
+    network, table = tally.network, with_spoken_stations(tally.table(), tally.network)
     solved = table[table["error"] == ""]
     durations = [_duration(network, rows) for _, rows in solved.groupby("minutes")]
-    segments = [
-        f"{start} to {end}" for start, end in zip(network.segments["from"], network.segments["to"], strict=True)
-    ]
     kind = tally.cases[0].kind
     return render(
         "sweep.html",
@@ -72,7 +68,7 @@ def sweep_page(tally: Tally) -> str:
         unfinished=len(tally.cases) - len(table),
         failures=table[table["error"] != ""].head(_LISTED).to_dict("records"),
         failed=len(table) - len(solved),
-        segments=_culprits(segments, tally.by_segment),
+        segments=_culprits(network.spoken_segments, tally.by_segment),
         trains=_culprits(network.train_names, tally.by_train),
     )
 
@@ -80,10 +76,12 @@ def sweep_page(tally: Tally) -> str:
 def _duration(network: Network, rows: pd.DataFrame) -> Json:
     """What the page shows of the scenarios of one duration."""
     means = rows.groupby(["from", "to"], sort=False)["weighted_delay_h"].agg(["mean", "max"])
+    named = with_spoken_stations(network.segments[["from", "to"]], network)
+    segments = {(start, end): segment for segment, start, end in named.itertuples()}
     limits = (means["mean"].max() * np.array([0.125, 0.25, 0.5])).tolist()
     edges = [
         {
-            "id": network.graph.edges[ends]["segment"],
+            "id": segments[ends],
             "color": palette.RAMP[int(np.searchsorted(limits, mean_h))] if mean_h else palette.QUIET,
             "note": f"Weighted delay: {mean_h:.2f} h on average, {worst_h:.2f} h at worst",
         }

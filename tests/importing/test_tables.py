@@ -81,6 +81,12 @@ def test_files_as_people_save_them(imported, write, encoding, delimiter):
     assert route_of(imported(write(text, encoding=encoding)).network, "G1") == "南京南 滁州 定远"
 
 
+def test_one_train_under_other_headings_is_not_taken_for_two(write):
+    path = write("Zug,Bahnhof,Ankunft,Abfahrt\nRE1,Ash,,8:00\nRE1,Birch,8:10,8:12\nRE1,Cedar,8:22,\n")
+    with pytest.raises(railnet.InputError, match=r"'Zug', 'Bahnhof'.*--column"):
+        railnet.import_network(path)
+
+
 def test_other_headings_need_a_mapping(imported, write):
     path = write(TWO_TIMES["long"].replace("Train No.,Station,Arr,Dep", "Zug,Bahnhof,Ankunft,Abfahrt"))
     with pytest.raises(railnet.InputError, match=r"'Zug', 'Bahnhof'.*--column"):
