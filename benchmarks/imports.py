@@ -1,6 +1,6 @@
 """Measure `railnet import` on published files: trains, time, memory and the error of derived passing times.
 
-    python benchmarks/imports.py ../shared
+python -m benchmarks.imports ../shared
 
 Each import is the whole command in a process of its own, and each network is then judged by `railnet check` and by
 the folder's referee.
@@ -9,36 +9,37 @@ the folder's referee.
 from __future__ import annotations
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import railnet
-from railnet.check.overtakes import overtakes
-
-RAILNET = [sys.executable, "-c", "from railnet_cli.main import run; run()"]
+from benchmarks.measuring import RAILNET, print_machine, print_table, run, warm_up
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("shared", type=Path, help="the folder with raw/, networks/ and referee.py")
     shared = parser.parse_args().shared
+    print_machine()
+    warm_up()
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
         real = real_times(shared)
         stops_only(real).to_csv(work / "stops.csv", index=False)
         rows = [measure(name, arguments, work / name, shared) for name, arguments in cases(shared, work).items()]
-        print(pd.DataFrame(rows).to_string(index=False))
+        print_table("The whole command", rows)
         errors = passing_errors(railnet.read_network(work / "beijing-shanghai"), real)
-    print(f"\nError in seconds of {len(errors):,} derived passing times on beijing-shanghai")
-    print(errors.describe(percentiles=[0.5, 0.9]).loc[["50%", "mean", "90%", "max"]].T.round(1).to_string())
-    return 0 if all(row["sound"] for row in rows) else 1
+    spread = (
+        {"Times by": name, "Median": error.median(), "Mean": error.mean(), "90 %": error.quantile(0.9)}
+        for name, error in errors.items()
+    )
+    print_table(f"Error in seconds of {len(errors):,} derived passing times on beijing-shanghai", spread)
+    return int(any(row["Checked"] != "ok" for row in rows))
 
 
 def cases(shared: Path, work: Path) -> dict[str, list[str | Path]]:
@@ -61,23 +62,19 @@ def cases(shared: Path, work: Path) -> dict[str, list[str | Path]]:
 
 
 def measure(name: str, arguments: list[str | Path], out: Path, shared: Path) -> dict[str, object]:
-    start = time.perf_counter()
-    with subprocess.Popen([*RAILNET, "import", *arguments, "--out", out], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        raise SystemExit(f"importing {name} failed")
+    done = run(*RAILNET, "import", *arguments, "--out", out)
     network = railnet.read_network(out, allow_conflicts=True)
     judges: list[list[str | Path]] = [[*RAILNET, "check", out], [sys.executable, shared / "referee.py", out]]
     left_out = (out / "import-report.txt").read_text("utf-8").partition("Left out: ")[2].partition(" ")[0]
+    sound = all(subprocess.run(judge, capture_output=True, check=False).returncode == 0 for judge in judges)
     return {
-        "source": name,
-        "trains": len(network.trains),
-        "left_out": left_out or "0",
-        "overtakes": len(overtakes(network, network.planned)),
-        "seconds": round(seconds, 1),
-        "peak_mb": usage.ru_maxrss // (1024**2 if sys.platform == "darwin" else 1024),
-        "sound": all(subprocess.run(judge, capture_output=True, check=False).returncode == 0 for judge in judges),
+        "Source": name,
+        "Trains": len(network.trains),
+        "Left out": left_out or "0",
+        "Planned overtakes": network.summary["overtakes"],
+        "Seconds": done.seconds,
+        "Memory (MB)": round(done.peak_mb),
+        "Checked": "ok" if sound else "ILLEGAL",
     }
 
 

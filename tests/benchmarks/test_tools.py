@@ -7,6 +7,7 @@ import railnet
 from benchmarks.cases import CLASSES, Generator, class_of
 from benchmarks.methods import with_gaps
 from benchmarks.scaling import disjoint_copies
+from benchmarks.sweeps import speed_ups
 from railnet.model.scenario import place
 from railnet_fixtures.generate import FOLDER as YANGTZE
 
@@ -34,3 +35,12 @@ def test_a_gap_is_to_the_reference_beyond_its_rounding_or_else_to_the_best_run(t
     gaps = with_gaps(runs, tmp_path / "reference.csv")
     assert gaps["gap"].tolist() == pytest.approx([0, 10, 0, 25])
     assert gaps["cpsat_gap"][1:].tolist() == pytest.approx([0, math.nan, math.nan], nan_ok=True)
+
+
+def test_a_speed_up_is_over_all_rounds_with_its_worst_and_best():
+    runs = pd.DataFrame(
+        {"Round": [1, 1, 2, 2], "Run": ["one", "two", "two", "one"], "Seconds": [10, 8, 4, 14], "Scenarios": 500}
+    )
+    one, two = speed_ups(runs)
+    assert (one["Speed-up"], one["Seconds per 1,000"]) == (1, 24)
+    assert (two["Speed-up"], two["Worst round"], two["Best round"]) == (2, 1.25, 3.5)
