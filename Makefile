@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint
+# Many tests start the command, which would otherwise compile its imports anew each time.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test kernel lint
 
 demo: .venv/run
 	$(BIN)/railnet demo --out out/demo
 
+test: kernel
+	$(BIN)/pytest -n 2 --dist worksteal
+
 # Compiling once first spares each test process from doing it.
-test: .venv/dev
+kernel: .venv/dev
 	$(BIN)/python -c "from railnet.search.compiling import compile_kernel; compile_kernel()"
-	$(BIN)/pytest -n 2
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -23,6 +28,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+# Most modules of the dependencies are never imported, so compiling them beforehand is wasted time.
 .venv/dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ .venv/run

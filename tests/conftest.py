@@ -1,9 +1,16 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _hearing_ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored, and the tests that press it would then wait in vain."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

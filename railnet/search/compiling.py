@@ -16,7 +16,7 @@ from railnet.search.kernel.records import Lane, State
 from railnet.search.kernel.tree import apply_disturbances, dive, replay
 from railnet.search.walker import empty_tree
 
-_MESSAGE = "Compiling the search, which takes up to a minute. Later runs start at once"
+_MESSAGE = "Compiling the search, which takes about a minute. Later runs start at once"
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -84,7 +84,7 @@ def test_ctrl_c_then_a_kill_lose_nothing_and_a_plain_script_resumes(start, tmp_p
     first = start(*command, "--workers", "1", stderr=subprocess.PIPE)
     wait_until(lambda: saved_rows(out) >= 2)
     os.killpg(first.pid, signal.SIGINT)
-    said = first.communicate()[1].decode()
+    said = first.communicate(timeout=120)[1].decode()
     assert (first.returncode, "same command resumes" in said, "Traceback" in said) == (130, True, False)
     after_ctrl_c = len(pd.read_csv(out / "sweep.csv"))
     assert 2 <= after_ctrl_c <= saved_rows(out) + 1
