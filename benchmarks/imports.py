@@ -18,16 +18,14 @@ import numpy as np
 import pandas as pd
 
 import railnet
-from benchmarks.measuring import RAILNET, print_machine, print_table, run, warm_up
+from benchmarks.measuring import RAILNET, on_this_machine, print_table, run
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("shared", type=Path, help="the folder with raw/, networks/ and referee.py")
     shared = parser.parse_args().shared
-    print_machine()
-    warm_up()
-    with tempfile.TemporaryDirectory() as scratch:
+    with on_this_machine(), tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
         real = real_times(shared)
         stops_only(real).to_csv(work / "stops.csv", index=False)

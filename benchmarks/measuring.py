@@ -8,7 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,7 +43,30 @@ def run(*command: object) -> Run:
         return Run(output.read().decode(), seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
 
-def warm_up() -> None:
+@contextmanager
+def on_this_machine() -> Iterator[None]:
+    """Name the machine and warm it up. Afterwards, say how much a shared host disturbed the timings."""
+    _print_machine()
+    _warm_up()
+    theft = Theft()
+    yield
+    print(f"\nThe host took {theft.percent:.1f} % of the time for which the cores had work.")
+
+
+class Theft:
+    """The time from now on for which a virtual machine's host withholds cores that have work. Only Linux tells."""
+
+    def __init__(self) -> None:
+        self._before = psutil.cpu_times()._asdict()
+
+    @property
+    def percent(self) -> float:
+        spent = {kind: time_s - self._before[kind] for kind, time_s in psutil.cpu_times()._asdict().items()}
+        stolen_s = spent.get("steal", 0)
+        return float(100 * stolen_s / max(stolen_s + spent["user"] + spent["system"], 1e-9))
+
+
+def _warm_up() -> None:
     """Run railnet once, so that no measurement includes compiling its kernel or Python's bytecode."""
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     case = Path(__file__).parents[1] / "fixtures" / "overtake"
@@ -50,7 +74,7 @@ def warm_up() -> None:
         run(*RAILNET, "reschedule", case, case / "disturbance.toml", "--out", out)
 
 
-def print_machine() -> None:
+def _print_machine() -> None:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     model = next((line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.machine())

@@ -23,7 +23,7 @@ import pandas as pd
 
 import railnet
 from benchmarks.cases import CLASSES, class_of
-from benchmarks.measuring import RAILNET, print_machine, print_table, run, warm_up
+from benchmarks.measuring import RAILNET, on_this_machine, print_table, run
 
 DEFAULT_METHODS = ("keep-order", "first-come", "sections", "network", "network@1", "network@30", "exact", "cpsat@60")
 _PEER_SECONDS = 60
@@ -146,8 +146,6 @@ def main() -> None:
     files = sorted({file for pattern in options.only for file in options.cases.glob(f"*/{pattern}.toml")})
     if not files:
         sys.exit(f"{options.cases} holds no such NAME/*.toml.")
-    print_machine()
-    warm_up()
     rows = []
 
     def every_run() -> Iterator[dict[str, Any]]:
@@ -157,7 +155,8 @@ def main() -> None:
                 rows.append(row | {"class": class_of(railnet.read_disturbances(file))})
                 yield row
 
-    print_table("Every run", every_run())
+    with on_this_machine():
+        print_table("Every run", every_run())
     runs = with_gaps(pd.DataFrame(rows), options.cases / "reference.csv")
     print_table("Weighted delay in hours, and its gap to the best known", by_case(runs))
     print_table("By method", by_method(runs))

@@ -15,7 +15,7 @@ from statistics import median
 import pandas as pd
 
 import railnet
-from benchmarks.measuring import RAILNET, print_machine, print_table, run, warm_up
+from benchmarks.measuring import RAILNET, on_this_machine, print_table, run
 from railnet.io.network import build_network
 
 
@@ -67,9 +67,7 @@ def main() -> None:
     parser.add_argument("--copies", type=int, default=10)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    print_machine()
-    warm_up()
-    with tempfile.TemporaryDirectory() as scratch:
+    with on_this_machine(), tempfile.TemporaryDirectory() as scratch:
         large = Path(scratch, "copies")
         railnet.write_network(disjoint_copies(railnet.read_network(options.network), options.copies), large)
         rows = measure({1: options.network, options.copies: large}, options.disturbance, Path(scratch), options.repeats)

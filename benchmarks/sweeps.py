@@ -21,7 +21,7 @@ import pandas as pd
 import psutil
 
 import railnet
-from benchmarks.measuring import print_machine, print_table, warm_up
+from benchmarks.measuring import Theft, on_this_machine, print_table
 from railnet.model.clock import spoken_clock
 from railnet.phrases import counted
 
@@ -51,7 +51,7 @@ def timed_runs(
     contenders = [*options.workers, None]
     for number in range(1, options.rounds + 1):
         for workers in contenders[:: 1 if number % 2 else -1]:
-            memory, started, cpu_s = MemoryLog(), time.perf_counter(), sum(os.times()[:4])
+            memory, theft, started, cpu_s = MemoryLog(), Theft(), time.perf_counter(), sum(os.times()[:4])
             if workers:
                 tables.append(_sweep(network, options, workers, memory))
                 same = tables[-1].equals(tables[0])
@@ -66,6 +66,7 @@ def timed_runs(
                 "Failed": int((tables[-1]["error"] != "").sum()),
                 "Seconds": seconds,
                 "Cores busy": (sum(os.times()[:4]) - cpu_s) / seconds,
+                "Taken by the host (%)": theft.percent,
                 "Same delays": "yes" if same else "NO",
             }
             rows.append(row | memory.cells)
@@ -132,12 +133,12 @@ def main() -> None:
     parser.add_argument("--sample", type=int, default=30, help="rows to rerun with the full budget")
     parser.add_argument("--budget", type=int, help="per scenario, instead of the default")
     options = parser.parse_args()
-    print_machine()
-    warm_up()
     network, rows, tables = railnet.read_network(options.network), list[dict[str, object]](), list[pd.DataFrame]()
-    print_table(f"Blockages of {_MINUTES} min on {options.network.name}", timed_runs(network, options, rows, tables))
-    print_table("Against the first", speed_ups(pd.DataFrame(rows)))
-    print_table("Mean weighted delay against the full budget", [quality(network, tables[0], options.sample)])
+    with on_this_machine():
+        runs = timed_runs(network, options, rows, tables)
+        print_table(f"Blockages of {_MINUTES} min on {options.network.name}", runs)
+        print_table("Against the first", speed_ups(pd.DataFrame(rows)))
+        print_table("Mean weighted delay against the full budget", [quality(network, tables[0], options.sample)])
 
 
 if __name__ == "__main__":
