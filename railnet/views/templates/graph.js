@@ -37,7 +37,7 @@ function drawMap(target, drawing) {
     const scale = graph.view.getScale();
     context.save();
     context.scale(1 / scale, 1 / scale);
-    if (scale !== placed.scale) placed = { scale, labels: placeLabels(context, graph, drawing, scale) };
+    if (scale !== placed.scale) placed = { scale, labels: placeLabels(context, graph, drawing, scale, target.clientWidth) };
     placed.labels.forEach((label) => drawLabel(context, label));
     context.restore();
   });
@@ -70,7 +70,9 @@ const LINE_HEIGHT = 12;
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, 1], [1, 1], [-1, -1]];
 
 // Each name takes a free side of its station, larger stations first. Names with no room appear on zooming in.
-function placeLabels(context, graph, drawing, scale) {
+function placeLabels(context, graph, drawing, scale, viewWidth) {
+  const middle = graph.view.getViewPosition().x * scale;
+  const inView = (left, width) => left >= middle - viewWidth / 2 && left + width <= middle + viewWidth / 2;
   const ground = new Ground();
   const places = graph.view.getPositions();
   const claim = ({ x, y }, radius) => ground.take(x * scale - radius, y * scale - radius, 2 * radius, 2 * radius);
@@ -86,7 +88,9 @@ function placeLabels(context, graph, drawing, scale) {
     const label = { at: places[node.id], lines: String(node.label ?? "").split("\n"), font };
     const sides = awayFromTracks(label.at, graph.view.getConnectedNodes(node.id).map((id) => places[id]));
     const gaps = (node.size > 12 ? [3, 8, 16] : [3, 7]).map((gap) => gap + (node.size ?? 10) * scale);
-    return findRoom(context, ground, label, scale, gaps.flatMap((gap) => sides.map((side) => [gap, ...side])));
+    const choices = gaps.flatMap((gap) => sides.map((side) => [gap, ...side]));
+    // A side on which the edge of the map would cut the name off is the last resort.
+    return findRoom(context, ground, label, scale, choices, inView) ?? findRoom(context, ground, label, scale, choices);
   }).filter(Boolean);
 }
 
@@ -98,7 +102,7 @@ function awayFromTracks(at, neighbours) {
   return [...SIDES].sort((a, b) => nearness(a) - nearness(b));
 }
 
-function findRoom(context, ground, label, scale, choices) {
+function findRoom(context, ground, label, scale, choices, allows = () => true) {
   context.font = label.font;
   const width = Math.max(...label.lines.map((line) => context.measureText(line).width)) + 2;
   const height = LINE_HEIGHT * label.lines.length;
@@ -106,7 +110,7 @@ function findRoom(context, ground, label, scale, choices) {
     const reach = gap / Math.hypot(east, south);
     const left = label.at.x * scale + east * reach + ((east - 1) * width) / 2;
     const top = label.at.y * scale + south * reach + ((south - 1) * height) / 2;
-    if (!ground.isFree(left, top + 1, width, height - 2)) continue;
+    if (!allows(left, width) || !ground.isFree(left, top + 1, width, height - 2)) continue;
     ground.take(left, top + 1, width, height - 2);
     return { ...label, x: left + ((1 - east) * width) / 2, top, align: ["right", "center", "left"][east + 1] };
   }
