@@ -143,7 +143,7 @@ def test_another_plan_gives_another_figure(demo):
     [
         ({"section": "Xuzhou-Nanjng"}, "Did you mean 'Xuzhou-Nanjing'"),
         ({"train": "nowhere express"}, "no train 'nowhere express'"),
-        ({"plan": 999}, "plan is 999. Give one of 1, 2"),
+        ({"plan": 999}, "the result has no plan 999. Give one of 1, 2"),
         ({"show": "both"}, "Use planned, disturbed or rescheduled"),
     ],
 )
