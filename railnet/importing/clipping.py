@@ -37,7 +37,7 @@ def clip(source: Source, trips: list[Trip], router: Router, log: Log) -> list[Tr
         shortened += bool(pieces) and len(pieces[0].calls) < len(trip.calls)
         kept += [_on_the_first_day(piece, trip) if source.repeats_daily else piece for piece in pieces]
     if shortened:
-        log.assume(f"{counted(shortened, 'train')} also run outside the sections, and were cut to their part on them.")
+        log.assume(f"Left out the calls beyond the sections for {counted(shortened, 'train')}.")
     if hasty:
         log.assume(f"Where a train would need over {limit_kmh:.0f} km/h, it takes another line: {some(hasty)}.")
     return kept

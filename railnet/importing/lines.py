@@ -128,10 +128,10 @@ def _one_line(track: nx.Graph[str], arms: tuple[list[str], list[str]], source: S
 def _note_distances(track: nx.Graph[str], log: Log) -> None:
     bases = Counter(track.edges[ends]["basis"] for ends in track.edges)
     if bases["coordinates"]:
-        log.assume(f"{counted(bases['coordinates'], 'distance')} between stations follow the straight line.")
+        log.assume(f"Took the straight line for {counted(bases['coordinates'], 'distance')} between stations.")
     if bases["time"]:
         pace = f"{ASSUMED_KMH} km/h" if len(bases) == 1 else "the usual speed of the other trains"
         log.assume(
-            f"{counted(bases['time'], 'distance')} between stations were estimated from running times at {pace}. "
+            f"Estimated {counted(bases['time'], 'distance')} between stations from running times at {pace}. "
             "Give coordinates with --stations, or km with --sections, before you rely on a speed limit."
         )

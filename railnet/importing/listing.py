@@ -98,7 +98,7 @@ def _on_weekday(listed: list[Listed], date: datetime.date | None, log: Log) -> l
     if len(running) < len(listed):
         choice = "" if date else ", which has the most trains (choose another with --date)"
         log.assume(
-            f"The day is a {WEEKDAYS[weekday]}{choice}: {counted(len(listed) - len(running), 'train')} "
-            "of other days are not imported."
+            f"The day is a {WEEKDAYS[weekday]}{choice}. "
+            f"That leaves out {counted(len(listed) - len(running), 'train')} of other days."
         )
     return running
