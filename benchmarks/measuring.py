@@ -27,10 +27,11 @@ class Run:
     output: str
     seconds: float
     peak_mb: float
+    errors: str = ""
 
 
-def run(*command: object) -> Run:
-    """Run a command in a process of its own, and stop the benchmark if it fails."""
+def run(*command: object, exit_code: int = 0) -> Run:
+    """Run a command in a process of its own, and stop the benchmark if it ends with another exit code."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
         process = subprocess.Popen([str(part) for part in command], stdout=output, stderr=errors)
@@ -38,9 +39,10 @@ def run(*command: object) -> Run:
         seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
-        if process.returncode:
+        if process.returncode != exit_code:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read().decode(errors='replace')}")
-        return Run(output.read().decode(), seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+        peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return Run(output.read().decode(), seconds, peak_mb, errors.read().decode(errors="replace"))
 
 
 def check_out(commit: str, folder: Path) -> Path:

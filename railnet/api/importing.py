@@ -9,7 +9,7 @@ from railnet.importing.formats.days import parse_date
 from railnet.importing.formats.selection import Options
 from railnet.importing.pipeline import import_source
 from railnet.importing.report import MAP_FILE, REPORT_FILE, Imported
-from railnet.importing.stations import read_sections, read_stations
+from railnet.importing.stations import matcher, read_sections, read_stations
 from railnet.io.network import NETWORK_FILES, check_network_folder, save_network
 from railnet.io.text import PathLike
 
@@ -76,6 +76,7 @@ def import_network(
         columns=columns or {},
         other_inputs=lists,
         on_sections=() if section_table is None else set(section_table["station"]),
+        match=matcher(station_list, section_table),
         ignore=[ignore] if isinstance(ignore, str) else [str(part) for part in ignore],
         times=times or "",
         encoding=encoding or "",

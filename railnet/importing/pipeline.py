@@ -1,8 +1,5 @@
 """The steps of an import: a format gives trips, inference gives the railway and the times, then the report."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -13,7 +10,8 @@ from railnet.importing.clipping import clip
 from railnet.importing.coupling import merge_coupled
 from railnet.importing.formats import read_source
 from railnet.importing.formats.neighbours import DAYS, neighbours
-from railnet.importing.formats.selection import Options, check_size
+from railnet.importing.formats.selection import Options
+from railnet.importing.formats.size import check_size
 from railnet.importing.report import Imported
 from railnet.importing.sense import doubt_odd_trips, drop_wrong_coordinates, drop_wrong_distances, possible_trips
 from railnet.importing.stations import StationList, match_stations
@@ -46,18 +44,6 @@ from railnet.model.network import Network
 from railnet.model.track import track_graph
 
 
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """An import keeps nearly every object that it makes, so Python's search for garbage among them is time lost."""
-    usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], 1_000_000), *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
-@_collecting_seldom()
 def import_source(
     path: Path, options: Options, stations: StationList | None, sections: pd.DataFrame | None
 ) -> tuple[Imported, Log]:

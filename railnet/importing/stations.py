@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -15,7 +16,7 @@ from railnet.inference.log import Log
 from railnet.inference.trips import Course, Source, Station
 from railnet.io.cells import parse_flag
 from railnet.io.grids import HEADER_WITHIN_ROWS, read_grids
-from railnet.io.limits import MOST_CALLS
+from railnet.io.limits import MOST_CALLS, MOST_STATIONS, check_count
 from railnet.io.lines import parse_sections, report_repeats
 from railnet.io.tables import read_table, table_by_roles
 from railnet.io.text import PathLike
@@ -72,6 +73,7 @@ def read_sections(path: PathLike, listed: StationList | None) -> pd.DataFrame:
         table.cells["station"] = [finder.find(cell) or cell for cell in table.text("station")]
     if not len(table):
         raise InputError(f"{table.name} has no rows. List each section's stations under its header.")
+    check_count(table.name, "stations", len(set(table.text("station"))), MOST_STATIONS)
     sections = parse_sections(table, None)
     if table.problems:
         raise InputError(*table.problems)
@@ -102,10 +104,23 @@ def _plain(name: str) -> str:
     return plain.lstrip("0") or plain if plain.isdecimal() else plain
 
 
+def _known(listed: StationList | None, sections: pd.DataFrame | None) -> dict[str, Station]:
+    return dict.fromkeys(() if sections is None else sections["station"], Station()) | (
+        listed.stations if listed else {}
+    )
+
+
+def matcher(
+    listed: StationList | None, sections: pd.DataFrame | None
+) -> Callable[[dict[str, Station]], dict[str, str]]:
+    """Tells which of the user's stations each of a source's will be."""
+    return lambda own: _matches(own, _known(listed, sections), Log())
+
+
 def match_stations(source: Source, listed: StationList | None, sections: pd.DataFrame | None, log: Log) -> None:
     """Rename the source's stations to the user's ids, and give them what the user knows of them."""
     on_sections = [] if sections is None else list(dict.fromkeys(sections["station"]))
-    known = dict.fromkeys(on_sections, Station()) | (listed.stations if listed else {})
+    known = _known(listed, sections)
     own = dict.fromkeys((call.station for trip in source.trips for call in trip.calls), Station()) | source.stations
     matches = _matches(own, known, log)
     if own and not matches:

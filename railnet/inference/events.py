@@ -9,8 +9,7 @@ from typing import Self
 import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
+import scipy  # which loads its parts only when they are used
 
 from railnet.model.calls import Flags, Floats, Ints
 from railnet.model.network import optional_column
@@ -187,23 +186,25 @@ def _usual_runs(events: Events) -> Floats:
     seconds = np.maximum((events.hop_s - np.bincount(events.hop, events.dwell_s))[hops], 1.0)
     km = events.km[runs][first]
 
-    by_segment = sparse.csr_array((np.ones(len(runs)), (hop, segment)))
+    by_segment = scipy.sparse.csr_array((np.ones(len(runs)), (hop, segment)))
     stops = np.bincount(hop, stopping)[:, None]
     pace = np.median(seconds / (by_segment @ km))
     guess = np.array([0.8 * pace, min(0.2 * np.median(seconds), rules.start_supplement + rules.stop_supplement + 1)])
-    pace, supplement = _fit(sparse.csr_array(np.c_[by_segment @ km, stops]), seconds, guess)
-    learnt = _fit(sparse.hstack([by_segment, sparse.csr_array(stops)], "csr"), seconds, np.r_[pace * km, supplement])
+    pace, supplement = _fit(scipy.sparse.csr_array(np.c_[by_segment @ km, stops]), seconds, guess)
+    learnt = _fit(
+        scipy.sparse.hstack([by_segment, scipy.sparse.csr_array(stops)], "csr"), seconds, np.r_[pace * km, supplement]
+    )
 
     usual = np.zeros(len(events.segment))
     usual[runs] = learnt[segment] + learnt[-1] * stopping
     return usual
 
 
-def _fit(terms: sparse.csr_array, seconds: Floats, guess: Floats) -> Floats:
+def _fit(terms: scipy.sparse.csr_array, seconds: Floats, guess: Floats) -> Floats:
     """Quantile regression by reweighted least squares, drawn towards ``guess`` where the hops say little."""
     # Sparse arrays cost a millisecond an operation, however small they are.
     is_small = len(seconds) * len(guess) < _MOST_DENSE_CELLS
-    scaled = terms.toarray() * guess if is_small else terms @ sparse.diags_array(guess)
+    scaled = terms.toarray() * guess if is_small else terms @ scipy.sparse.diags_array(guess)
     prior = _PRIOR_WEIGHT * np.ones(len(guess))
     factors = np.ones(len(guess))
     for _ in range(_ROUNDS):
@@ -213,5 +214,7 @@ def _fit(terms: sparse.csr_array, seconds: Floats, guess: Floats) -> Floats:
         if is_small:
             factors = np.maximum(np.linalg.solve(normal + np.diag(prior), wanted), 0.1)
         else:
-            factors = np.maximum(spsolve(sparse.csc_array(normal + sparse.diags_array(prior)), wanted), 0.1)
+            from scipy.sparse.linalg import spsolve
+
+            factors = np.maximum(spsolve(scipy.sparse.csc_array(normal + scipy.sparse.diags_array(prior)), wanted), 0.1)
     return factors * guess

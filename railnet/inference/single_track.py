@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from railnet.inference.layout import Layout, plain_lines
 from railnet.inference.log import Evidence, Log, Rank
@@ -116,7 +116,10 @@ def _carried(prior: Floats, scores: Floats, changes: Floats) -> Floats:
     """The odds of each segment by the segments before it."""
     odds = prior.copy()
     for place, change in enumerate(changes, 1):
-        odds[place] = logit((1 - change) * expit(odds[place - 1] + scores[place - 1]) + change * expit(prior[place]))
+        odds[place] = scipy.special.logit(
+            (1 - change) * scipy.special.expit(odds[place - 1] + scores[place - 1])
+            + change * scipy.special.expit(prior[place])
+        )
     return odds
 
 
@@ -124,8 +127,8 @@ def _railway_odds(lines: list[_Line]) -> float:
     """Where most of a railway's lines are single, the next is likelier to be."""
     lines, odds = [line for line in lines if line.possible.any()], 0.0
     for _ in range(_ROUNDS):
-        single = sum(expit(line.odds(odds)[line.possible]).mean() for line in lines)
-        odds = float(np.clip(logit((single + 1) / (len(lines) + 2)), -_MOST_PRIOR, _MOST_PRIOR))
+        single = sum(scipy.special.expit(line.odds(odds)[line.possible]).mean() for line in lines)
+        odds = float(np.clip(scipy.special.logit((single + 1) / (len(lines) + 2)), -_MOST_PRIOR, _MOST_PRIOR))
     return odds
 
 

@@ -4,18 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import chain, islice
-from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
 
 from railnet.errors import InputError
 from railnet.io.aligned import aligned_rows, is_aligned
-from railnet.io.limits import MOST_CELLS, MOST_COLUMNS, MOST_STATIONS, check_count
+from railnet.io.limits import MOST_CELLS, MOST_COLUMNS, check_count
 from railnet.io.places import Span
 from railnet.io.text import PathLike, decoded, read_bytes
 from railnet.io.writing import is_formula, unguard
@@ -23,10 +20,9 @@ from railnet.io.writing import is_formula, unguard
 # In order of preference: a decimal comma in every row must not outvote the semicolons around it.
 _DELIMITERS = "\t;,|"
 HEADER_WITHIN_ROWS = 50
-_QUICK_CELLS = 50_000  # of a workbook are read in under a second
 _END = "\0"
 # Allowed beyond a limit on rows. Whoever knows what the rows mean counts them exactly.
-_TITLE_ROWS = 1000
+TITLE_ROWS = 1000
 _SPACE = " \t\r\n\xa0\u3000\u2007\u202f\u200b\ufeff"
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _MARKDOWN_RULE = re.compile(r"^\|? ?:?--[-:| ]*\|[-:| ]*(?=\r?$)", re.MULTILINE)
@@ -68,30 +64,10 @@ class Grid:
     guess: str = ""
 
 
-class Outline(NamedTuple):
-    """As much of a large sheet as can be known in a moment."""
-
-    name: str
-    title: str
-    head: list[tuple[str, ...]]  # its first rows
-    # The cells of some columns, in at least one row for each text of the first of them.
-    distinct: Callable[[Sequence[int]], set[tuple[str, ...]]]
-    rows: Sequence[tuple[str, ...]] = ()  # all those of a text file
-    cells: int = 0  # of a workbook's sheet
-
-
 def read_grids(
-    source: PathLike | bytes,
-    name: str = "",
-    *,
-    most_rows: int | None = None,
-    encoding: str = "",
-    check_size: Callable[[Outline], None] = lambda _: None,
+    source: PathLike | bytes, name: str = "", *, most_rows: int | None = None, encoding: str = ""
 ) -> list[Grid]:
-    """Every visible sheet that has content; a CSV file is one sheet. The content tells which it is, not the suffix.
-
-    ``check_size`` may refuse a large sheet before the time is spent on it.
-    """
+    """Every visible sheet that has content; a CSV file is one sheet. The content tells which it is, not the suffix."""
     data = source if isinstance(source, bytes) else read_bytes(source)
     name = name or ("the table" if isinstance(source, bytes) else Path(source).name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -101,64 +77,54 @@ def read_grids(
     if data.startswith(b"PK\x03\x04") and b"opendocument" in data[:100]:
         raise InputError(f"{name} is an OpenDocument file. Save it as .xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        grids = _workbook_grids(data, name, most_rows, check_size)
+        grids = _workbook_grids(data, name, most_rows)
     else:
         grids = [_text_grid(data, name, most_rows, encoding)]
-        if len(rows := grids[0].rows) > MOST_STATIONS:
-            check_size(Outline(name, "", rows[:HEADER_WITHIN_ROWS], partial(_distinct, rows), rows=rows))
     if not any(grid.rows for grid in grids):
         raise InputError(f"{name} is empty. Give it a header row and a row for each entry.")
     return [grid for grid in grids if grid.rows]
 
 
-def _distinct(rows: list[tuple[str, ...]], columns: Sequence[int]) -> set[tuple[str, ...]]:
-    found = set(zip(*(map(itemgetter(column), rows) for column in columns), strict=True))
-    return {row for row in found if row[0]}
-
-
-def _workbook_grids(data: bytes, name: str, most_rows: int | None, check_size: Callable[[Outline], None]) -> list[Grid]:
+def _workbook_grids(data: bytes, name: str, most_rows: int | None) -> list[Grid]:
     from railnet.io.workbooks import read_sheets
 
-    sheets = read_sheets(data, name)
-    hidden = [sheet.title for sheet in sheets if sheet.hidden]
-    shown = [sheet for sheet in sheets if not sheet.hidden]
-    places = [(sheet, f"{name} sheet '{sheet.title}'" if len(shown) > 1 else name) for sheet in shown]
-    if sum(sheet.cells for sheet in shown) > _QUICK_CELLS:
-        for sheet, place in places:
-            head = _grid(place, islice(sheet.rows(), HEADER_WITHIN_ROWS), "", None).rows
-            check_size(Outline(place, sheet.title, head, sheet.distinct, cells=sheet.cells))
+    sheets, hidden = read_sheets(data, name)
     return [
-        replace(_grid(place, sheet.rows(), "", most_rows), title=sheet.title, merged=sheet.merged, hidden=hidden)
-        for sheet, place in places
+        replace(_grid(sheet.name, sheet.rows, "", most_rows), title=sheet.title, merged=sheet.merged, hidden=hidden)
+        for sheet in sheets
     ]
 
 
 def _text_grid(data: bytes, name: str, most_rows: int | None, encoding: str) -> Grid:
-    if most_rows and data.count(b"\n") > most_rows + _TITLE_ROWS:
+    if most_rows and data.count(b"\n") > most_rows + TITLE_ROWS:
         # Counting lines with content takes a fraction of the time that parsing them does.
-        filled = islice(re.finditer(rb"[^\s,;|\"\0][^\n]*", data), most_rows + _TITLE_ROWS + 1)
-        check_count(name, "rows", sum(1 for _ in filled) - _TITLE_ROWS, most_rows)
+        filled = islice(re.finditer(rb"[^\s,;|\"\0][^\n]*", data), most_rows + TITLE_ROWS + 1)
+        check_count(name, "rows", sum(1 for _ in filled) - TITLE_ROWS, most_rows)
     text, guess = decoded(data, name, encoding)
     if text.lstrip().startswith("```"):
         # A table that was copied from a chat or a web page with its fence.
         text = re.sub(r"(?m)^```\w* *(?=\r?$)", "", text)
-    delimiter = _delimiter(text)
+    delimiter = delimiter_of(text)
     if delimiter == "|" and (rule := _MARKDOWN_RULE.search(text[:200_000])):
         text = re.sub(r"\*\*([^|*\n]+)\*\*", r"\1", text[: rule.start()] + text[rule.end() :])
     rows = aligned_rows(text) if delimiter == " " else _csv_rows(text, delimiter, name)
     return replace(_grid(name, rows, delimiter, most_rows), guess=guess)
 
 
+def clean_cell(raw: str) -> str:
+    cell = raw.strip(_SPACE)
+    if cell.startswith(("'", "=")):
+        # ="0583" is how programs make a spreadsheet keep leading zeros.
+        wrapped = _TEXT_FORMULA.fullmatch(cell)
+        return wrapped[1] if wrapped else unguard(cell)
+    return cell
+
+
 class _Cleaned(dict[str, str]):
     """Cleans each distinct cell once, which also lets a million rows share a few thousand strings."""
 
     def __missing__(self, raw: str) -> str:
-        cell = raw.strip(_SPACE)
-        if cell.startswith(("'", "=")):
-            # ="0583" is how programs make a spreadsheet keep leading zeros.
-            wrapped = _TEXT_FORMULA.fullmatch(cell)
-            cell = wrapped[1] if wrapped else unguard(cell)
-        self[raw] = cell
+        self[raw] = cell = clean_cell(raw)
         return cell
 
 
@@ -175,7 +141,7 @@ def _grid(name: str, raw_rows: Iterable[list[str]], delimiter: str, most_rows: i
             width = max(width, len(row))
             check_count(name, "columns", width, MOST_COLUMNS)
             check_count(name, "cells", width * len(rows), MOST_CELLS)
-            check_count(name, "rows", len(rows) - _TITLE_ROWS, most_rows or MOST_CELLS)
+            check_count(name, "rows", len(rows) - TITLE_ROWS, most_rows or MOST_CELLS)
     lengths = list(map(len, rows))
     if min(lengths, default=width) < width:
         rows = [row + ("",) * (width - len(row)) for row in rows]
@@ -183,7 +149,7 @@ def _grid(name: str, raw_rows: Iterable[list[str]], delimiter: str, most_rows: i
     return Grid(name, rows, numbers, delimiter, bare, lengths)
 
 
-def _delimiter(text: str) -> str:
+def delimiter_of(text: str) -> str:
     if declared := re.match(r'"?sep=([\t;,|])', text):
         return declared[1]
     unquoted = re.sub(r'"[^"]*"', "x", text[:200_000])

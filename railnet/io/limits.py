@@ -9,9 +9,10 @@ MOST_UNPACKED_BYTES = 2 * 1024**3
 MOST_COLUMNS = 16_384  # the width of a spreadsheet
 MOST_CELLS = 100_000_000  # of one table, so that a few wide rows among many short ones cannot exhaust memory
 MOST_WORKBOOK_CELLS = 12_000_000  # of one sheet: as many calls as a network may have, in a dozen columns
-# What can be read in a few seconds, to learn whether the user's choices bring it under the limits.
-QUICK_ROWS = 120_000
-QUICK_WORKBOOK_CELLS = 150_000
+MOST_LISTED_TIMES = 2 * MOST_CALLS  # in the tables of an import, before a day or a part is chosen
+# What can be read in a second or two, and so needs no counting beforehand.
+QUICK_CELLS = 100_000
+QUICK_BYTES = 100_000
 MOST_TOML_BYTES = 1024**2
 
 

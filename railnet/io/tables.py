@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
-from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 
 from railnet.errors import InputError
 from railnet.io.cells import decimal_mark, in_doubt, parse_flag, parse_number, parse_times
-from railnet.io.grids import HEADER_WITHIN_ROWS, Grid, Outline, read_grids
-from railnet.io.limits import MOST_TRAINS, check_count
+from railnet.io.grids import HEADER_WITHIN_ROWS, Grid, read_grids
+from railnet.io.limits import MOST_TRAINS, QUICK_BYTES, check_count
+from railnet.io.outlines import are_large, outlines
 from railnet.io.text import PathLike, warn_of_guess
 from railnet.model.calls import Flags, Floats, Ints
 from railnet.phrases import quoted
@@ -176,9 +177,11 @@ def read_table(
     source: PathLike | bytes, required: Sequence[str], name: str = "", *, most_rows: int | None = None
 ) -> Table:
     """The table whose header has the ``required`` columns, from a CSV file or the first sheet that has them."""
+    if {"train", "arrival"} <= set(required) and not isinstance(source, bytes):
+        _check_trains(Path(source), required)
     candidates = [
         (grid, place, {normal_heading(cell) for cell in row})
-        for grid in read_grids(source, name, most_rows=most_rows, check_size=partial(_check_trains, required))
+        for grid in read_grids(source, name, most_rows=most_rows)
         for place, row in enumerate(grid.rows[:HEADER_WITHIN_ROWS])
     ]
     grid, place, found = max(candidates, key=lambda candidate: len(candidate[2].intersection(required)))
@@ -191,13 +194,14 @@ def read_table(
     return _table_under(grid, place)
 
 
-def _check_trains(required: Sequence[str], outline: Outline) -> None:
-    """A timetable's trains are counted before its rows are read."""
-    for place, row in enumerate(outline.head if {"train", "arrival"} <= set(required) else ()):
-        if set(required) <= set(header := [normal_heading(cell) for cell in row]):
-            column = header.index("train")
-            names = outline.distinct([column]) - {(above[column],) for above in outline.head[: place + 1]}
-            return check_count(outline.name, "trains", len(names), MOST_TRAINS)
+def _check_trains(path: Path, required: Sequence[str]) -> None:
+    """A large timetable's trains are counted before its rows are read."""
+    for outline in outlines(path) if are_large([path], 10 * QUICK_BYTES) else ():
+        for place, row in enumerate(outline.head().tolist()):
+            if set(required) <= set(header := [normal_heading(cell) for cell in row]):
+                names = outline.column(header.index("train"))
+                trains = np.setdiff1d(pd.unique(names), [0, *names[: place + 1]])
+                return check_count(outline.name, "trains", len(trains), MOST_TRAINS)
     return None
 
 

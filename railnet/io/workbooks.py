@@ -6,35 +6,38 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
 from typing import IO, Any, NamedTuple
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import column_index_from_string
+from openpyxl.utils.datetime import from_excel
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from railnet.errors import InputError
 from railnet.io.limits import MOST_CALLS, MOST_WORKBOOK_CELLS, check_bytes, check_count
-from railnet.io.places import Span, column_letters
+from railnet.io.places import Span
 from railnet.model.clock import format_clock
 
 _SHEET_ROWS = 1_048_576
-_MOST_KEPT_BYTES = 400 * 1024**2  # of XML, which is then unpacked only once
+_MAIN = f"{{{SHEET_MAIN_NS}}}"
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)"')
 # A formula whose result is an empty text has the type "str".
 _UNSAVED = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>')
-_VALUE = rb'<c r="%b\d+"([^>]*><(?:v|is><t[^>]*)>[^<]*)'
+_FORMULA = re.compile(rb"<f(?: [^>]*)?(?:/>|(?<!/)>[^<]*</f>)")
+_TAG = re.compile("<[^>]*>")
+_STORED = re.compile(r'(?=(?:[^>]* s="(\d+)")?)(?=(?:[^>]* t="(\w+)")?)[^>]*>(.*)', re.DOTALL)
 _UNSAVED_TEXT = "#UNCOMPUTED_FORMULA!"
 
 
 class Worksheet(NamedTuple):
+    name: str  # as messages name it
     title: str
-    hidden: bool
-    rows: Callable[[], Iterator[list[str]]]
+    rows: Iterator[list[str]]
     merged: list[Span]
-    cells: int
-    distinct: Callable[[Sequence[int]], set[tuple[str, ...]]]  # as they are stored
 
 
 class _Archive(zipfile.ZipFile):
@@ -48,39 +51,70 @@ class _Archive(zipfile.ZipFile):
         return super().open(name, *arguments, **options)
 
 
-def read_sheets(data: bytes, name: str) -> list[Worksheet]:
-    """Every sheet. A formula gives the value that was saved with it."""
+class _Reader(ExcelReader):
+    def read_strings(self) -> None:
+        """As openpyxl does, but without an object for each text's fonts, which takes ten times as long."""
+        for part in [part for part in self.package.Override if part.ContentType == SHARED_STRINGS][:1]:
+            with self.archive.open(part.PartName[1:]) as xml:
+                for _, node in iterparse(xml):
+                    if node.tag == _MAIN + "si":
+                        runs = (run.findtext(_MAIN + "t", "") for run in (node, *node.findall(_MAIN + "r")))
+                        self.shared_strings.append("".join(runs).replace("x005F_", ""))
+                        node.clear()
+
+
+def read_sheets(data: bytes, name: str) -> tuple[list[Worksheet], list[str]]:
+    """The visible sheets, and the titles of the others. A formula gives the value that was saved with it."""
     with _reading(name):
-        archive = _Archive(io.BytesIO(data))
-        check_bytes(f"{name}, unpacked,", size := sum(member.file_size for member in archive.infolist()))
-        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
-        reader.archive = archive
-        reader.read()
-        archive.is_opening = False
+        book, shown = _open(data, name)
         sheets = []
-        for sheet in reader.wb.worksheets:
-            pieces: Callable[[], Iterable[bytes]] = partial(_pieces, archive, vars(sheet)["_worksheet_path"])
-            pieces = list(pieces()).copy if size < _MOST_KEPT_BYTES else pieces
+        for place, sheet, pieces in shown:
             # A sheet that is read row by row tells neither of these, and a whole one takes fifty times the memory.
-            merged, unsaved, cells = _scan(pieces(), name)
-            rows, distinct = partial(_rows, sheet, name, unsaved), partial(_distinct, pieces, reader.shared_strings)
-            sheets.append(Worksheet(sheet.title, sheet.sheet_state != "visible", rows, merged, cells, distinct))
-    return sheets
+            merged, unsaved = _scan(pieces, name)
+            sheets.append(Worksheet(place, sheet.title, _rows(sheet, name, unsaved), merged))
+    return sheets, [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
+
+
+def stored_sheets(data: bytes, name: str) -> Iterator[tuple[str, str, Iterator[bytes], Callable[[bytes], str]]]:
+    """Each visible sheet's name, title and XML without formulas, and what gives the text of a cell in that."""
+
+    def values(pieces: Iterator[bytes]) -> Iterator[bytes]:
+        with _reading(name):
+            yield from (_FORMULA.sub(b"", xml) if b"f" in xml else xml for xml in pieces)
+
+    with _reading(name):
+        book, shown = _open(data, name)
+        for place, sheet, pieces in shown:
+            yield place, sheet.title, values(pieces), partial(_stored_text, vars(book), vars(sheet)["_shared_strings"])
+
+
+def _open(data: bytes, name: str) -> tuple[Any, list[tuple[str, Any, Iterator[bytes]]]]:
+    """The workbook, and each visible sheet between its name and its XML."""
+    archive = _Archive(io.BytesIO(data))
+    check_bytes(f"{name}, unpacked,", sum(member.file_size for member in archive.infolist()))
+    reader = _Reader(io.BytesIO(data), read_only=True, data_only=True)
+    reader.archive = archive
+    reader.read()
+    archive.is_opening = False
+    shown = [sheet for sheet in reader.wb.worksheets if sheet.sheet_state == "visible"]
+    places = [f"{name} sheet '{sheet.title}'" if len(shown) > 1 else name for sheet in shown]
+    pieces = (_pieces(archive, vars(sheet)["_worksheet_path"]) for sheet in shown)
+    return reader.wb, list(zip(places, shown, pieces, strict=True))
 
 
 def _pieces(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
     """A sheet's XML, cut after whole rows."""
     rest = b""
     with archive.open(member) as xml:
-        while chunk := xml.read(2**22):
+        while chunk := xml.read(2**20):
             end = chunk.rfind(b"row>") + 4 if b"row>" in chunk else len(chunk)
             yield rest + chunk[:end]
             rest = chunk[end:]
     yield rest
 
 
-def _scan(pieces: Iterable[bytes], name: str) -> tuple[list[Span], dict[int, list[int]], int]:
-    """The merged ranges, by row the columns of formulas that no spreadsheet has computed yet, and how many cells."""
+def _scan(pieces: Iterable[bytes], name: str) -> tuple[list[Span], dict[int, list[int]]]:
+    """The merged ranges, and by row the columns of formulas that no spreadsheet has computed yet."""
     merged, cells, rows = [], 0, 0
     unsaved: dict[int, list[int]] = {}
     for xml in pieces:
@@ -92,27 +126,24 @@ def _scan(pieces: Iterable[bytes], name: str) -> tuple[list[Span], dict[int, lis
             merged.append(Span(int(top), _column(first), int(bottom), _column(last)))
         for letters, row in _UNSAVED.findall(xml) if b"><f" in xml else ():
             unsaved.setdefault(int(row), []).append(_column(letters))
-    return merged, unsaved, cells
+    return merged, unsaved
 
 
-def _distinct(
-    pieces: Callable[[], Iterable[bytes]], strings: list[str], columns: Sequence[int]
-) -> set[tuple[str, ...]]:
-    """These columns in a row of each text of the first. Picking them out is far quicker than reading the sheet."""
-    first, *others = (re.compile(_VALUE % column_letters(column).encode()) for column in columns)
-    found: set[tuple[bytes, ...]] = set()
-    for xml in pieces():
-        places = {match[1]: match.start() for match in reversed(list(first.finditer(xml)))}
-        for cell, place in places.items():
-            row = xml.rfind(b"<row", 0, place), xml.find(b"</row>", place)
-            found.add((cell, *(b"".join(other.findall(xml, *row)) for other in others)))
+def _stored_text(book: dict[str, Any], strings: list[str], cell: bytes) -> str:
+    if not (parts := _STORED.match(cell.decode(errors="replace"))):
+        return ""
+    style, kind, value = int(parts[1] or 0), parts[2], _TAG.sub("", parts[3])
+    with suppress(ValueError, IndexError, OverflowError):
+        if kind == "s":
+            return strings[int(value)].strip()
+        if kind in (None, "n") and style in book["_date_formats"]:
+            return _serial_text(value, book["_epoch"])
+    return html.unescape(value).strip()
 
-    def text(cell: bytes) -> str:
-        kind, _, value = cell.rpartition(b">")
-        shared = b't="s"' in kind and value.isdigit() and int(value) < len(strings)
-        return (strings[int(value)] if shared else html.unescape(value.decode(errors="replace"))).strip()
 
-    return {tuple(map(text, row)) for row in found}
+@lru_cache(4096)
+def _serial_text(serial: str, epoch: datetime.datetime) -> str:
+    return _text(from_excel(float(serial), epoch), None)
 
 
 def _column(letters: bytes) -> int:

@@ -188,7 +188,7 @@ def test_a_workbook_that_would_unpack_too_large_is_refused_unopened():
 
 def test_a_sheet_with_too_many_rows_is_refused_before_its_cells_are_read(monkeypatch):
     monkeypatch.setattr(workbooks, "MOST_CALLS", 2)
-    assert len(workbooks.read_sheets(saved(workbook(calls=[["train"], ["A"], ["B"]])), "t.xlsx")) == 1
+    assert len(workbooks.read_sheets(saved(workbook(calls=[["train"], ["A"], ["B"]])), "t.xlsx")[0]) == 1
     with pytest.raises(InputError, match="more than 2 rows in a sheet"):
         workbooks.read_sheets(saved(workbook(calls=[["train"], ["A"], ["B"], ["C"]])), "t.xlsx")
 

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import replace
 
-from railnet.importing.formats.days import WEEKDAYS
+from railnet.importing.formats.days import NIGHT_ENDS_S, WEEKDAYS
 from railnet.inference.log import Log
 from railnet.inference.trips import Call, Trip, km_between
 from railnet.model.clock import DAY_S
@@ -14,12 +14,11 @@ from railnet.phrases import counted
 DAYS = range(-3, 2)
 # The next day's trains are taken for as long as this day's last ones may run late, but not into its morning.
 _LATE_S = 3600
-_NIGHT_ENDS_S = 4 * 3600
 
 
 def may_reach(first_s: float, last_s: float) -> bool:
     """Whether a trip with these extreme times may matter to another day. One that wraps at midnight has both."""
-    return first_s < _NIGHT_ENDS_S or last_s > DAY_S or last_s - first_s > DAY_S / 2
+    return first_s < NIGHT_ENDS_S or last_s > DAY_S or last_s - first_s > DAY_S / 2
 
 
 def neighbours(days: Mapping[int, list[Trip]], today: datetime.date | int | None, log: Log) -> dict[int, list[Trip]]:
@@ -28,7 +27,7 @@ def neighbours(days: Mapping[int, list[Trip]], today: datetime.date | int | None
     ``today`` is a date, a weekday, or nothing where all days are alike.
     """
     last_s = max((time for trip in days[0] for call in _moved(trip.calls, 0)[-1:] for time in call.times), default=0)
-    until_s = min(last_s + _LATE_S, DAY_S + _NIGHT_ENDS_S)
+    until_s = min(last_s + _LATE_S, DAY_S + NIGHT_ENDS_S)
     taken = {name for trip in days[0] for name in (trip.name, *trip.aliases)}
     found: dict[int, list[Trip]] = {day: [] for day in days if day}
     for day, trips in found.items():

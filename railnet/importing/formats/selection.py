@@ -16,8 +16,7 @@ from railnet.importing.formats.neighbours import DAYS, neighbours
 from railnet.importing.formats.running_days import RunningDays, days_in, parse_running_days
 from railnet.inference.account import Checklist
 from railnet.inference.log import Log, Rank
-from railnet.inference.trips import Trip
-from railnet.io.limits import MOST_STATIONS, MOST_TRAINS, check_count
+from railnet.inference.trips import Station, Trip
 from railnet.phrases import counted, quoted, some
 
 _Day: TypeAlias = datetime.date | int  # or a weekday
@@ -25,10 +24,6 @@ _Day: TypeAlias = datetime.date | int  # or a weekday
 _NO_TRAIN = re.compile(
     r"(?:(?:rail )?replacement |connecting |shuttle |ersatz)?(?:bus|coach|autocar|ferry|sev|🚌|巴士)(?: ?\d\w*)?",
     re.IGNORECASE,
-)
-_AS_LISTED = (
-    "So large a table is counted before it is read, by its columns of days, dates and routes, the names of its sheets "
-    "and --sections. Delete the other trains, or give each day a sheet or a file that is named after it."
 )
 
 
@@ -41,6 +36,8 @@ class Options:
     columns: Mapping[str, str]
     other_inputs: Sequence[Path]  # the lists of stations and sections, which may lie in the timetable's folder
     on_sections: Collection[str] = ()  # the stations of the user's sections
+    # Which of the user's stations each of a source's is.
+    match: Callable[[dict[str, Station]], dict[str, str]] = lambda own: {key: key for key in own}
     times: str = ""
     encoding: str = ""
     ignore: Sequence[str] = ()
@@ -119,19 +116,6 @@ def _doubt_titles(listed: list[Listed], log: Log) -> None:
         "give each its own header.",
         Rank.TRAINS,
     )
-
-
-def check_size(source: str, trains: int, stations: int, *, as_listed: bool = False) -> None:
-    """Refuse more than a network may have, with the flags that choose a part.
-
-    With ``as_listed``, the source is too large to be read in case that some of these are left out.
-    """
-    try:
-        check_count(source, "trains", trains, MOST_TRAINS)
-        check_count(source, "stations", stations, MOST_STATIONS)
-    except InputError as error:
-        remedy = _AS_LISTED if as_listed else "Choose them with --sections or --route."
-        raise InputError(f"{error} {remedy}") from None
 
 
 def wanted_routes(routes: Sequence[str], known: Iterable[str]) -> set[str]:

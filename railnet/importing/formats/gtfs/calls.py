@@ -1,6 +1,5 @@
 """stop_times.txt: the calls of the trips that run on the day or into it."""
 
-import io
 import math
 from collections import defaultdict
 from collections.abc import Collection
@@ -16,12 +15,14 @@ from railnet.importing.formats.gtfs.selecting import Selection
 from railnet.importing.formats.gtfs.stops import Stops
 from railnet.importing.formats.headings import is_no_time
 from railnet.importing.formats.neighbours import may_reach
-from railnet.importing.formats.selection import check_size
+from railnet.importing.formats.selection import Options
+from railnet.importing.formats.size import check_calls
 from railnet.inference.account import Checklist
 from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Call
 from railnet.io.cells import parse_times
-from railnet.io.limits import MOST_CALLS, QUICK_ROWS, check_count
+from railnet.io.limits import MOST_CALLS, QUICK_BYTES, check_count
+from railnet.io.outlines import Outline, text_outline
 from railnet.io.tables import Table
 
 _NAME = "stop_times.txt"
@@ -35,16 +36,14 @@ class StopTimes(NamedTuple):
 
 
 def read_stop_times(
-    feed: Feed, selection: Selection, stops: Stops, repeated: Collection[str], whole: bool, log: Log
+    feed: Feed, selection: Selection, stops: Stops, repeated: Collection[str], options: Options, log: Log
 ) -> StopTimes:
-    """``repeated`` are the trips whose times frequencies.txt moves. With ``whole``, the user has chosen no part."""
+    """``repeated`` are the trips whose times frequencies.txt moves."""
     with feed.open(_NAME) as file:
         data, counts = without_trips(file, selection.unwanted)
     check_count(f"that day of {_NAME}", "calls", sum(counts[trip] for trip in selection.days[0]), MOST_CALLS)
-    if whole:
-        check_size(f"that day of {_NAME}", sum(counts[trip] > 1 for trip in selection.days[0]), 0)
-        if counts.total() > QUICK_ROWS:
-            check_size(f"that day of {_NAME}", 0, len(set(map(stops.name, _stops_of(selection.days[0], data)))))
+    if len(data) > QUICK_BYTES * 10:
+        _check_size(text_outline(data, _NAME), set(selection.days[0]), stops, options)
     table = feed.parse(_NAME, data)
     route_stops: dict[str, set[str]] = defaultdict(set)
     for trip, stop in rows_of(_only(table, selection.samples), "trip_id", "stop_id"):
@@ -61,13 +60,13 @@ def read_stop_times(
     return StopTimes(*_calls(table, seconds, faults), route_stops)
 
 
-def _stops_of(trips: Collection[str], data: bytes) -> list[str]:
-    """The stops of these trips, far sooner than the table is read. Empty if the file is not plainly written."""
-    try:
-        calls = pd.read_csv(io.BytesIO(data), usecols=["trip_id", "stop_id"], dtype=str, index_col=False).dropna()
-    except ValueError:
-        return []
-    return [stop.strip() for stop in calls.loc[calls["trip_id"].isin(trips), "stop_id"].unique()]
+def _check_size(outline: Outline, trips: Collection[str], stops: Stops, options: Options) -> None:
+    header = [heading.lower() for heading in outline.head()[:1].ravel()]
+    if {"trip_id", "stop_id"} <= set(header):
+        trip, stop = (outline.column(header.index(column)) for column in ("trip_id", "stop_id"))
+        today = outline.where(trips.__contains__, trip) & (stop > 0)
+        stations = {code: stops.station(outline.texts[code]) for code in pd.unique(stop[today]).tolist()}
+        check_calls(f"that day of {_NAME}", trip[today], stop[today], stations, options)
 
 
 def _only(table: Table, trips: Collection[str]) -> Table:

@@ -2,6 +2,7 @@
 
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections import Counter
@@ -34,6 +35,8 @@ COLUMNS = {
     "trips.txt": ("trip_id route_id service_id", "direction_id trip_short_name trip_headsign block_id shape_id"),
 }
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+_CELL = rb'[^,"\r\n]*+(?:"[^"\n]*+" *+)?'
+_REST = rb'(?=[,\r\n])[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+\n'  # of a line that closes its quotation marks
 _CORE_FILES = ("stop_times.txt", "trips.txt", "stops.txt")
 
 
@@ -147,18 +150,17 @@ def without_trips(file: IO[bytes], trips: Collection[str]) -> tuple[bytes, Count
     headings = [cell.strip(b'\xef\xbb\xbf \t\r\n"').lower() for cell in header.split(b",")]
     if b"trip_id" not in headings:
         return header + file.read(), Counter()
-    column, unwanted = headings.index(b"trip_id"), {trip.encode() for trip in trips}
+    before, unwanted = rb"(?:%b,){%d}" % (_CELL, headings.index(b"trip_id")), {trip.encode() for trip in trips}
+    # A trip's lines mostly stand together, and are then taken at once.
+    lines = re.compile(rb"%b(%b)%b(?:%b\1%b)*+|.*\n" % (before, _CELL, _REST, before, _REST))
     kept, counts, in_quotes = bytearray(header), Counter[bytes](), False
-    for line in file:
-        cells = line.split(b",", column + 1)
-        trip = cells[column].strip(b' \r\n"') if len(cells) > column else b""
-        if b'"' in line:
-            in_quotes ^= line.count(b'"') % 2 == 1
-            if in_quotes or any(cell.count(b'"') % 2 for cell in cells):
-                trip = b""
-        if trip in unwanted and trip and not in_quotes:
-            kept += b"\n"
-        else:
-            kept += line
-            counts[trip] += 1
+    while piece := file.read(2**20) + file.readline():
+        for found in lines.finditer(piece if piece.endswith(b"\n") else piece + b"\n"):
+            trip, count = (found[1] or b"").strip(b' "'), found[0].count(b"\n")
+            in_quotes ^= found[1] is None and found[0].count(b'"') % 2 == 1
+            if trip in unwanted and trip and not in_quotes:
+                kept += b"\n" * count
+            else:
+                kept += found[0]
+                counts[b"" if in_quotes else trip] += count
     return bytes(kept), Counter({trip.decode(errors="replace"): count for trip, count in counts.items()})

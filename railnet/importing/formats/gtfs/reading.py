@@ -30,7 +30,7 @@ def read_gtfs(path: Path, options: Options, log: Log) -> Source:
     feed = Feed.at(path, log.account)
     selection = select_trips(feed, options, log)
     frequencies, stops = read_frequencies(feed, selection.rows), Stops(feed)
-    times = read_stop_times(feed, selection, stops, frequencies, not (options.on_sections or options.ignore), log)
+    times = read_stop_times(feed, selection, stops, frequencies, options, log)
     ignored, by_road = _buses(selection, times, stops, options, log)
     days = {}
     for day in selection.days:

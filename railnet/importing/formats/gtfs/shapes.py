@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from railnet.importing.formats.gtfs.feed import Feed
 from railnet.inference.distances import EARTH_RADIUS_KM
@@ -127,7 +127,7 @@ class _Line:
         self._corners = np.r_[0, np.cumsum(_lengths(corners))] / _STEP_KM
         steps = np.arange(np.ceil(self._corners[-1]) + 1)
         self.points = np.column_stack([np.interp(steps, self._corners, axis) for axis in corners.T])
-        self._tree = KDTree(self.points)
+        self._tree = scipy.spatial.KDTree(self.points)
 
     def locate(self, stops: list[Floats | None]) -> list[int | None]:
         """The step at which each stop lies, if any. Some feeds draw one shape for both directions."""
@@ -166,7 +166,7 @@ def _identity(piece: _Piece) -> tuple[Pair, int, int]:
 
 
 def _course(piece: _Piece, stations: dict[str, Floats], tracks: Mapping[str, dict[bytes, Floats]]) -> Course:
-    tree, last = KDTree(piece.points), len(piece.points) - 1
+    tree, last = scipy.spatial.KDTree(piece.points), len(piece.points) - 1
     km, steps = np.array(tree.query(np.array(list(stations.values())), distance_upper_bound=piece.beside_km))
     beside = {key: int(step) for key, step, away in zip(stations, steps, km, strict=True) if away < np.inf}
     passed = {

@@ -31,6 +31,7 @@ class Stops:
         self._stops = {r[0]: Station(_PLATFORM.sub("", r[1]), *place) for r, place in zip(rows, places, strict=True)}
         self._parents = {stop: parent for stop, _, parent, _ in rows if parent and parent in self._stops}
         self._named_as_platform = {stop for stop, name, *_ in rows if _PLATFORM.search(name)}
+        self._first_named: dict[str, str] = {}
         self.platforms = {stop: code for stop, *_, code in rows if code}
 
     def parent(self, stop: str) -> str:
@@ -42,6 +43,11 @@ class Stops:
         """What all stops of a station have in common."""
         parent = self.parent(stop)
         return self._stops.get(parent, Station()).name.casefold() or parent
+
+    def station(self, stop: str) -> tuple[str, Station]:
+        """The id and the station of a stop, as far as names tell without the trains."""
+        key = self._first_named.setdefault(self.name(stop), self.parent(stop))
+        return key, self._stops.get(key, Station())
 
     def gather(self, trips: list[Trip], log: Log) -> dict[str, Station]:
         """Move each call from its platform to the station, and describe the stations."""

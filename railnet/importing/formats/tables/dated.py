@@ -3,14 +3,11 @@
 import datetime
 
 from railnet.errors import InputError
-from railnet.importing.formats.days import parse_date
+from railnet.importing.formats.days import NIGHT_ENDS_S, parse_date
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.notation import is_dated
 from railnet.importing.formats.tables.sheet import Sheet
 from railnet.model.clock import DAY_S
-
-# Trains that set out before this hour of the next morning still belong to the first date.
-_NIGHT_ENDS_S = DAY_S + 4 * 3600
 
 
 def split_by_date(listed: list[Listed], sheet: Sheet, wanted: datetime.date | None) -> None:
@@ -26,7 +23,10 @@ def split_by_date(listed: list[Listed], sheet: Sheet, wanted: datetime.date | No
     used = [start for start in starts if start is not None]
     first_day = min(used, default=0) // DAY_S
     start_date = first_date and first_date + datetime.timedelta(first_day)
-    one_day = max(used, default=0) - first_day * DAY_S < _NIGHT_ENDS_S and start_date in (wanted or start_date, None)
+    one_day = max(used, default=0) - (first_day + 1) * DAY_S < NIGHT_ENDS_S and start_date in (
+        wanted or start_date,
+        None,
+    )
     one_day = one_day and len({entry.trip.name for entry in listed}) == len(listed)
     if first_date is None and not one_day:
         raise InputError(

@@ -1,17 +1,17 @@
 """The sheets of a file or of a folder's files, without what the user tells to pass over."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 from railnet.errors import InputError, did_you_mean
 from railnet.importing.formats.selection import Options
 from railnet.importing.formats.tables.sheet import IGNORED
-from railnet.importing.formats.tables.size import SizeCheck
+from railnet.importing.formats.tables.size import check_tables
 from railnet.inference.account import Checklist
 from railnet.inference.log import Log
 from railnet.io.grids import Grid, read_grids
-from railnet.io.limits import MOST_CALLS
+from railnet.io.limits import MOST_CALLS, QUICK_BYTES
+from railnet.io.outlines import are_large, outlines
 from railnet.io.places import Span, parse_place
 from railnet.io.tables import normal_heading
 from railnet.phrases import quoted
@@ -51,10 +51,11 @@ def read_pages(path: Path, options: Options, log: Log) -> tuple[list[Page], list
         files = _tables_among(files, path)
         account.use(names[file] for file in files)
     pages = []
-    size = SizeCheck(options)
+    if are_large(files, QUICK_BYTES):
+        found = ((file.stem, outline) for file in files for outline in outlines(file, options.encoding))
+        check_tables(path.name, ((s, o) for s, o in found if not (o.title and is_ignored(o.title))), options)
     for file in files:
-        check_size = partial(size.check, file.stem)
-        grids = read_grids(file, most_rows=MOST_CALLS, encoding=options.encoding, check_size=check_size)
+        grids = read_grids(file, most_rows=MOST_CALLS, encoding=options.encoding)
         if grids[0].guess:
             log.doubt(f"{grids[0].guess} If that is wrong, give its encoding with --encoding.")
         sheets = log.account.enter(Checklist(file.name, "sheet", [*(grid.title for grid in grids), *grids[0].hidden]))

@@ -23,7 +23,7 @@ from railnet.importing.formats.tables.wide import read_wide
 from railnet.inference.log import Log
 from railnet.inference.trips import Source, Trip
 from railnet.io.grids import HEADER_WITHIN_ROWS
-from railnet.io.limits import MOST_CALLS, check_count
+from railnet.io.limits import MOST_LISTED_TIMES, check_count
 from railnet.phrases import quoted, some
 
 _SHAPES = {
@@ -54,7 +54,7 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
         _add_days_of_names(trains, page, len(pages) > 1)
         listed += trains
         order = max(order, stations, key=len)
-        check_count(path.name, "calls", sum(len(entry.trip.calls) for entry in listed), MOST_CALLS)
+        check_count(path.name, "listed calls", sum(len(entry.trip.calls) for entry in listed), MOST_LISTED_TIMES)
     if not listed:
         raise InputError(*map(_not_a_timetable, sheets))
     order = _spell_alike(listed, order, log)
@@ -72,7 +72,7 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
 def _read_sheet(sheet: Sheet, options: Options) -> tuple[list[Listed], list[str]]:
     write_out_days(sheet)
     tables = find_long_tables(sheet)
-    trains, stations = (read_long(sheet, tables, options.date), []) if tables else read_wide(sheet, options)
+    trains, stations = (read_long(sheet, tables, options.date), []) if tables else read_wide(sheet)
     if trains:
         split_by_date(trains, sheet, options.date)
         apply_notes_on_trains(trains, sheet)

@@ -1,133 +1,168 @@
-"""Too many trains or stations, refused from a few columns and before any time is read."""
+"""The calls of large tables, counted from their outlines before any is read."""
 
-from collections.abc import Collection, Iterable
+import re
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
 
 from railnet.errors import InputError
 from railnet.importing.formats.days import parse_date
 from railnet.importing.formats.headings import Headings, is_mark
-from railnet.importing.formats.running_days import days_in
-from railnet.importing.formats.selection import Listed, Options, check_size, selected_names
+from railnet.importing.formats.selection import Listed, Options, selected_names
+from railnet.importing.formats.size import check_calls
+from railnet.importing.formats.tables.blocks import Layout
 from railnet.importing.formats.tables.labels import Spellings, split_events
+from railnet.importing.formats.tables.long_headers import TIME_ROLES, find_long_tables
+from railnet.importing.formats.tables.sheet import Sheet
+from railnet.importing.formats.tables.sides import Margin, sides
+from railnet.importing.formats.tables.time_cells import time_cells
 from railnet.importing.formats.tables.titles import days_of_names
-from railnet.inference.trips import Trip
-from railnet.io.grids import Outline
-from railnet.io.limits import MOST_STATIONS, MOST_TRAINS, QUICK_ROWS, QUICK_WORKBOOK_CELLS
-from railnet.io.tables import normal_heading
+from railnet.inference.log import Log
+from railnet.inference.trips import Station, Trip
+from railnet.io.grids import TITLE_ROWS, Grid
+from railnet.io.limits import MOST_CALLS, MOST_LISTED_TIMES, MOST_STATIONS, MOST_TRAINS, QUICK_CELLS, check_count
+from railnet.io.outlines import Codes, Outline
 
-SELECTING = ("days", "date", "route")
-_ANY_TRAIN = "\0"  # at a station of a sheet whose trains are all wanted
+# For each call, the code of its train, its station and what selects it.
+_Calls: TypeAlias = dict[str, Codes]
 
-
-class _Sheet(NamedTuple):
-    outline: Outline
-    roles: dict[str, int]
-    above: set[str]  # its header and titles
-    days: tuple[str, ...]  # by its name and its file's
-
-    def distinct(self, *roles: str) -> Iterable[dict[str, str]]:
-        """The cells under those of these headings that it has, in a row for each text under the first."""
-        if roles[0] not in self.roles:
-            return []
-        present = [role for role in roles if role in self.roles]
-        rows = self.outline.distinct([self.roles[role] for role in present])
-        return (dict(zip(present, row, strict=True)) for row in rows if row[0] not in self.above)
-
-    def trains_at(self, stations: Collection[str]) -> list[dict[str, str]]:
-        """What selects each train that calls at any of these. In a workbook, only its first call is sure to count."""
-        if not self.roles.keys() >= {"train", "station"}:
-            return []
-        if not self.outline.rows:
-            return [row for row in self.distinct("train", *SELECTING, "station") if row.pop("station") in stations]
-        train, station = self.roles["train"], self.roles["station"]
-        calling = {row[train] for row in self.outline.rows if row[station] in stations}
-        return [row for row in self.distinct("train", *SELECTING) if row["train"] in calling]
+_SELECTING = ("days", "date", "route")
+_CORNER = 40  # columns that show a printed table's layout
+_CLOCK = re.compile(r"\D{0,3}\d\d? ?[:：h] ?\d\d|[\d/-]+[ T]\d\d?:\d\d")
+_BARE = re.compile(r"\D{0,3}\d\d?[:：h.,]? ?\d\d")
+_AS_LISTED = (
+    "So large a table is counted before it is read, with days only from its column or row of them and from the names "
+    "of its sheets and files."
+)
 
 
-class SizeCheck:
-    """Counts over all the sheets of a source.
-
-    Where more than its columns and the sheets' names may leave out trains, a source that is quick to read is counted
-    after that. A larger one must be within the limits as it is listed.
-    """
-
-    def __init__(self, options: Options) -> None:
-        self._options, self._headings = options, Headings(options.columns)
-        self._trains: list[tuple[dict[str, str], tuple[str, ...]]] = []
-        self._stations: dict[str, set[str]] = {}  # with some of their trains
-        self._may_shrink = bool(options.on_sections or options.ignore)
-        self._load = 0.0  # as a share of what is quick to read
-
-    def check(self, stem: str, outline: Outline) -> None:
-        """Count one more sheet, of the file of this name."""
-        if outline.title and normal_heading(outline.title) in map(normal_heading, self._options.ignore):
-            return
-        found = [self._headings.find(row) for row in outline.head]
-        places = [place for place, roles in enumerate(found) if roles.keys() & {"train", "station"}]
-        by_calls = [
-            place for place in places if "train" in found[place] and found[place].keys() & {"station", "origin"}
-        ]
-        if not places:
-            return
-        place = (by_calls or places)[0]
-        above = {cell for row in outline.head[: place + 1] for cell in row}
-        sheet = _Sheet(outline, found[place], above, days_of_names(outline.title, stem, several=True))
-        self._load += len(outline.rows) / QUICK_ROWS + outline.cells / QUICK_WORKBOOK_CELLS
-        self._may_shrink |= _has_other_days(sheet)
-        self._add_trains(sheet)
-        if len(self._trains) > MOST_TRAINS and self._is_decisive():
-            trains = {name.casefold() for name in chosen_trains(self._trains, self._options)}
-            check_size(outline.name, len(trains), 0, as_listed=self._may_shrink)
-        self._add_stations(sheet)
-        if len(self._stations) > MOST_STATIONS and self._is_decisive():
-            check_size(outline.name, 0, self._count_stations(), as_listed=self._may_shrink)
-
-    def _is_decisive(self) -> bool:
-        self._may_shrink = self._may_shrink or any(days_in(row["train"]) for row, _ in self._trains)
-        return self._load > 1 or not self._may_shrink
-
-    def _add_trains(self, sheet: _Sheet) -> None:
-        known = set(self._options.on_sections)
-        rows = sheet.trains_at(known) if known else sheet.distinct("train", *SELECTING)
-        self._trains += [(row, sheet.days) for row in rows]
-
-    def _add_stations(self, sheet: _Sheet) -> None:
-        if not self._options.on_sections:
-            selects = self._options.routes or sheet.days or sheet.roles.keys() & SELECTING
-            for row in sheet.distinct("station", *["train"] * bool(selects)):
-                self._stations.setdefault(row["station"], set()).add(row.get("train", "") if selects else _ANY_TRAIN)
-
-    def _count_stations(self) -> int:
-        """At how many stations the trains of the user's day and routes call."""
-        wanted = chosen_trains(self._trains, self._options) | {_ANY_TRAIN}
-        served = sorted(name for name, trains in self._stations.items() if not trains.isdisjoint(wanted))
-        # So many names that a station's spellings cannot explain them need not be looked at.
-        names = split_events(served[: 4 * MOST_STATIONS], self._headings)
-        return len(set(Spellings([name for name, _ in names]).of.values()) - {""})
+def check_tables(source: str, sheets: Iterable[tuple[str, Outline]], options: Options) -> None:
+    """Refuse too much in these sheets, each with the stem of its file. What is quick to read is counted after that."""
+    parts, texts, cells, listed = [], [], 0, 0
+    for stem, outline in sheets:
+        calls = _calls(outline, options) if outline.height else {}
+        cells, listed = cells + len(outline.codes), listed + len(calls.get("train", ()))
+        check_count(source, "listed calls", listed, MOST_LISTED_TIMES)
+        if calls:
+            parts.append((calls, days_of_names(outline.title, stem, several=True)))
+            texts.append(outline.texts)
+    if cells <= QUICK_CELLS or not parts:
+        return
+    # From here on, a text has the same code in every sheet.
+    codes, distinct = pd.factorize(np.concatenate(texts))
+    recoded = np.split(codes, np.cumsum(list(map(len, texts))))
+    said = pd.concat(
+        pd.DataFrame({role: own[calls[role]] for role in calls} | {"sheet": number})
+        for number, ((calls, _), own) in enumerate(zip(parts, recoded, strict=False))
+    )
+    said = said[_chosen(said, distinct.tolist(), [days for _, days in parts], options)]
+    # So many names that a station's spellings cannot explain them need not be looked at.
+    stops = said["station"].unique()[: None if options.on_sections else 4 * MOST_STATIONS].tolist()
+    headings = Headings(options.columns, options.ignore)
+    names = [name for name, _ in split_events(distinct[stops].tolist(), headings)]
+    spelt = Spellings(names).of
+    stations = {s: (spelt[n], Station()) for s, n in zip(stops, names, strict=True) if n and not headings.role(n)}
+    check_calls(source, said["train"].to_numpy(), said["station"].to_numpy(), stations, options, _AS_LISTED)
 
 
-def _has_other_days(sheet: _Sheet) -> bool:
-    """Whether running days stand elsewhere than in a column of days or dates."""
-    selecting = {sheet.roles.get(role) for role in SELECTING}
-    others = {cell for row in sheet.outline.head for column, cell in enumerate(row) if column not in selecting}
-    return bool(sheet.roles.keys() & {"except", "since", "until"}) or any(map(days_in, others))
+def _calls(outline: Outline, options: Options) -> _Calls:
+    """The layout is that which the readers find in the sheet's corner."""
+    head = outline.head()
+    rows = np.flatnonzero((head != "").any(axis=1))
+    columns = np.flatnonzero((head != "").any(axis=0))[:_CORNER]
+    grid = Grid(outline.name, list(map(tuple, head[np.ix_(rows, columns)])), (rows + 1).tolist())
+    if not grid.rows:
+        return {}
+    sheet = Sheet(grid, Headings(options.columns, options.ignore), options.times, Log(), "", (), "")
+    if tables := find_long_tables(sheet):
+        check_count(outline.name, "rows", int(np.count_nonzero(np.diff(outline.rows))) - TITLE_ROWS, MOST_CALLS)
+        calls = _long_calls(outline, {role: columns[column] for role, column in tables[0].roles.items()})
+    else:
+        calls = _wide_calls(outline, sheet, rows, columns)
+    return calls and {
+        role: calls.get(role, np.zeros_like(calls["train"])) for role in ("train", "station", *_SELECTING)
+    }
 
 
-def chosen_trains(rows: list[tuple[dict[str, str], tuple[str, ...]]], options: Options) -> set[str]:
-    """Which of these trains, each with the days of its sheet, the user's day and routes select."""
-    # A train's days may stand in its first row only.
-    telling = [not all(map(is_mark, list(row.values())[1:])) for row, _ in rows]
-    said = {row["train"] for (row, _), tells in zip(rows, telling, strict=True) if tells}
-    rows = [entry for entry, tells in zip(rows, telling, strict=True) if tells or entry[0]["train"] not in said]
-    dates = {text: parse_date(text) for text in {row.get("date", "") for row, _ in rows}}
-    if any(text and not date for text, date in dates.items()):
-        return set()
-    listed = [
-        Listed(Trip(row["train"], []), own + days, row.get("route", ""), dates[row.get("date", "")])
-        for row, days in rows
-        for own in [() if is_mark(row.get("days", "")) else (row["days"],)]
-    ]
+def _long_calls(outline: Outline, roles: dict[str, int]) -> _Calls:
+    timed = np.zeros(outline.height, bool)
+    for role in roles.keys() & TIME_ROLES:
+        timed |= outline.where(re.compile(r"\d").search, outline.column(roles[role]))
+    train = _filled_down(outline.column(roles["train"]))
+    calls = {"train": train, "station": outline.column(roles.get("station", roles.get("origin", 0)))}
+    for role in roles.keys() & _SELECTING:
+        # A train's days may stand in its first row only, and a date above all its trains.
+        codes = outline.column(roles[role])
+        codes[outline.where(is_mark, codes)] = 0
+        calls[role] = _filled_down(codes, (np.diff(train, prepend=0) != 0) & (role != "date"))
+    return {role: codes[timed] for role, codes in calls.items()}
+
+
+def _filled_down(codes: Codes, starts: np.ndarray | bool = False) -> Codes:
+    """Each blank takes the code above it, except at ``starts``."""
+    return codes[np.maximum.accumulate(np.arange(len(codes)) * ((codes > 0) | starts))]
+
+
+def _wide_calls(outline: Outline, sheet: Sheet, rows: np.ndarray, columns: np.ndarray) -> _Calls:
+    """``rows`` and ``columns`` are those of the outline that ``sheet`` has."""
+    found, timed = None, time_cells(sheet)
     with suppress(InputError):
-        return selected_names(listed, options)
-    return set()
+        found = next(filter(None, (sides(sheet, block, timed) for block in Layout(sheet, timed).blocks())), None)
+    if not found:
+        return {}
+    turned, trains, stations = found
+    top, side = (stations, trains) if turned.is_turned else (trains, stations)
+    if not top.names or not side.names:
+        return {}
+    is_time = outline.where((_BARE if sheet.notation.usual_shape else _CLOCK).match, outline.codes)
+    # A header may be repeated on each page, with other names.
+    beside, first = outline.column(columns[side.names.line]), rows[top.names.line]
+    is_header = (beside == beside[first]) & (np.arange(outline.height) >= first)
+    if not beside[first]:
+        is_header[outline.rows[is_time]] = False
+        is_header[first] = True
+    is_time &= ~is_header[outline.rows] & (outline.rows >= rows[side.timed[0]])
+    is_time &= ~np.isin(outline.columns, columns[list(side.margin_lines)])
+    row, column = outline.rows[is_time], outline.columns[is_time]
+    header = np.maximum.accumulate(np.arange(outline.height) * is_header)[row]
+    width = int(outline.columns.max()) + 1
+    places = outline.rows.astype(np.int64) * width + outline.columns
+
+    def above(margin: Margin) -> Codes:
+        wanted = (header + rows[margin.line] - first) * width + column
+        at = np.minimum(np.searchsorted(places, wanted), len(places) - 1)
+        return np.where(places[at] == wanted, outline.codes[at], 0)
+
+    def before(margin: Margin) -> Codes:
+        return outline.column(columns[margin.line])[row]
+
+    of_train, names = before if turned.is_turned else above, (before(side.names), above(top.names))
+    calls = dict(zip(("train", "station"), names if turned.is_turned else names[::-1], strict=True))
+    calls |= {role: of_train(margin) for role in _SELECTING if (margin := trains.margin(role))}
+    if events := trains.margin("event"):
+        # A train's two lines may have two names.
+        leaving = ~outline.where(lambda cell: re.search(r"(?i)\barr|\ba[nr]?\b|[到着]", cell), of_train(events))
+        calls = {role: codes[leaving] for role, codes in calls.items()}
+    return calls
+
+
+def _chosen(calls: pd.DataFrame, texts: list[str], sheet_days: list[tuple[str, ...]], options: Options) -> np.ndarray:
+    """Which of these calls the user's day and routes select."""
+    if not any(sheet_days) and not calls[list(_SELECTING)].to_numpy().any():
+        return np.full(len(calls), not options.routes)
+    groups = calls.groupby([*_SELECTING, "sheet"])
+    trains = groups["train"].nunique()
+    # Which day has the most trains shows in a share of them too.
+    share = min(1, 2 * MOST_TRAINS / max(trains.sum(), 1))
+    listed = []
+    for number, ((*said, sheet), count) in enumerate(zip(trains.index, trains.tolist(), strict=True)):
+        days, date, route = ("" if is_mark(texts[code]) else texts[code] for code in said)
+        entry = Listed(Trip(str(number), []), (days,) * bool(days) + sheet_days[sheet], route, parse_date(date))
+        if entry.date or not date:
+            listed += [entry] * max(1, round(count * share))
+    with suppress(InputError):
+        return np.isin(groups.ngroup(), list(map(int, selected_names(listed, options))))
+    return np.zeros(len(calls), bool)

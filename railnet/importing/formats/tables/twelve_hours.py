@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from railnet.errors import InputError
+from railnet.importing.formats.days import NIGHT_ENDS_S
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.labels import half_in, half_of_day
 from railnet.importing.formats.tables.minutes import HOUR_S
@@ -16,7 +17,6 @@ from railnet.inference.log import Rank
 from railnet.inference.trips import Call
 from railnet.model.clock import DAY_S, spoken_clock
 
-_NIGHT_ENDS_S = 4 * HOUR_S
 _OF_WHOLE_SHEET = re.compile(r"all times\b.{0,20}", re.IGNORECASE)
 _NAMES_PM = re.compile(r"(?<![\w.])(?<!\d )p\.?m\b|^(?:afternoon|evening)(?: \w+)?$|^night$", re.IGNORECASE)
 
@@ -78,7 +78,7 @@ def settle_halves(trains: list[Listed], sheet: Sheet, earlier: Sequence[Listed] 
         anchor = next((place for place, time in enumerate(times) if not isinstance(time, EitherHalf)), None)
         as_written = late or (only_pm and starts.get(key, 0) < HALF_DAY_S)
         if anchor is None and (not as_written or sheet.notation.form == "12h"):
-            before = starts.get(key, _NIGHT_ENDS_S) - HOUR_S
+            before = starts.get(key, NIGHT_ENDS_S) - HOUR_S
             times[0] = (before + (times[0] - before) % HALF_DAY_S) % DAY_S
             followers.append(f"{entry.trip.name} at {spoken_clock(times[0])}")
         _carry(times, anchor or 0)
@@ -134,14 +134,14 @@ def _refuse_doubt(trains: list[Listed], sheet: Sheet) -> None:
     doubts: dict[str, tuple[str, ...]] = {}
     for earlier, later, call in _steps(trains):
         step = f"{call.place}: {spoken_clock(later)} follows {spoken_clock(earlier)}"
-        if not padded and (is_past_noon(earlier, later) or later < _NIGHT_ENDS_S < earlier - 3 * HOUR_S):
+        if not padded and (is_past_noon(earlier, later) or later < NIGHT_ENDS_S < earlier - 3 * HOUR_S):
             raise InputError(f"{step}, so the table seems to use the 12-hour clock without saying so. {remedy}")
         if later < earlier - 3 * HOUR_S and not sheet.notation.has_late_times:
             doubts[step] = ()
     sheet.log.doubt_of(
         doubts, "No time is after 12:59, and {}. If the afternoon is meant, give --times 12h.", Rank.TRAINS
     )
-    early = [entry.trip.name for entry in trains if not padded and min(_times(entry))[0] < _NIGHT_ENDS_S]
+    early = [entry.trip.name for entry in trains if not padded and min(_times(entry))[0] < NIGHT_ENDS_S]
     sheet.log.assume_of(early, "These trains run at night; if the afternoon is meant, add PM to their times: {}.")
 
 

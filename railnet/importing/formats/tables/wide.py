@@ -4,7 +4,7 @@ from itertools import product, takewhile
 
 from railnet.importing.formats.headings import is_mark, is_pass_mark
 from railnet.importing.formats.running_days import fit_other_heading
-from railnet.importing.formats.selection import Listed, Options, check_size
+from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.block_titles import days_of_title, half_of_title, other_title, train_of_title
 from railnet.importing.formats.tables.blocks import Layout
 from railnet.importing.formats.tables.direction import in_running_order
@@ -15,20 +15,19 @@ from railnet.importing.formats.tables.pages import join_pages
 from railnet.importing.formats.tables.repeats import Pattern, Repeat, with_repeats
 from railnet.importing.formats.tables.sheet import Mask, Sheet
 from railnet.importing.formats.tables.sides import Side, sides
-from railnet.importing.formats.tables.size import SELECTING, chosen_trains
 from railnet.importing.formats.tables.station_lines import StationLine, station_lines
 from railnet.importing.formats.tables.time_cells import time_cells
-from railnet.importing.formats.tables.titles import Notes, days_of_names, is_legend
+from railnet.importing.formats.tables.titles import Notes, is_legend
 from railnet.importing.formats.tables.train_columns import Train, TrainColumns
 from railnet.importing.formats.tables.twelve_hours import begin_in_half, is_twelve_hour, settle_halves, with_half
 from railnet.inference.trips import Call, Trip
-from railnet.io.limits import MOST_CALLS, QUICK_ROWS, check_count
+from railnet.io.limits import MOST_LISTED_TIMES, check_count
 
 
-def read_wide(sheet: Sheet, options: Options) -> tuple[list[Listed], list[str]]:
+def read_wide(sheet: Sheet) -> tuple[list[Listed], list[str]]:
     """Every train on the sheet, and the stations in their order."""
     timed = time_cells(sheet)
-    check_count(sheet.grid.name, "calls", int(timed.sum()), 2 * MOST_CALLS)
+    check_count(sheet.grid.name, "times", int(timed.sum()), MOST_LISTED_TIMES)
     notes = Notes(sheet)
     listed: list[Listed] = []
     order: list[str] = []
@@ -40,7 +39,6 @@ def read_wide(sheet: Sheet, options: Options) -> tuple[list[Listed], list[str]]:
             # A title's days hold until the next title that gives any, as for the two directions under "Saturdays".
             own_days = days_of_title(sheet, block, notes)
             days = own_days or days
-            table.check_size(options, days)
             name = "" if found[1].names else train_of_title(sheet, block)
             trains = table.read(days, name, half_of_title(sheet, block), listed)
             title = own_days or other_title(sheet, block)
@@ -62,7 +60,6 @@ class _WideTable:
         self._columns = TrainColumns(sheet, trains, stations, timed, notes)
         self._routes, self._events = (trains.by_line(trains.margin(kind)) for kind in ("route", "event"))
         self.stations = station_lines(sheet, trains, stations)
-        self._timed = timed
         self._notes = self._rows_of_notes()
         self._lines = {line.row: line for line in self.stations}
         rows = list(self._lines)
@@ -72,30 +69,6 @@ class _WideTable:
         self._passes = {"--:--"} if len(blanks) > 1 else set()
         self._twelve = is_twelve_hour([t for cell in cells for t in sheet.notation.times.get(cell, ())], sheet)
         self._twelve |= bool(trains.margin("half")) or any(line.half is not None for line in self.stations)
-
-    def check_size(self, options: Options, days: str) -> None:
-        """Refuse too large a table, whose title gives these ``days``, before its trains are read."""
-        rows = {line.name: line.row for line in self.stations}
-        name, timed = self.sheet.grid.name, self._timed[list(rows.values())][:, self.trains.timed]
-        check_count(name, "calls", calls := int(timed.sum()) // self._width, MOST_CALLS)
-        said = {role: margin.cells for role in SELECTING if (margin := self.trains.margin(role))}
-        if not (options.routes or options.other_inputs or options.ignore or said.keys() - {"route"}):
-            check_size(name, len(self.trains.timed) // self._width, len(rows))
-        elif calls > QUICK_ROWS:
-            all_days = (*filter(None, [days]), *days_of_names(*self.sheet.names, several=True))
-            numbers = [str(place) for place in range(len(self.trains.timed))]
-            trains = [
-                dict(zip(["train", *said], cells, strict=True)) for cells in zip(numbers, *said.values(), strict=True)
-            ]
-            timed = timed[:, sorted(map(int, chosen_trains([(train, all_days) for train in trains], options)))]
-            if options.on_sections:
-                timed = timed[[station in options.on_sections for station in rows]]
-            check_size(name, int(timed.any(axis=0).sum()) // self._width, int(timed.any(axis=1).sum()), as_listed=True)
-
-    @property
-    def _width(self) -> int:
-        """How many columns a train has."""
-        return 2 if self.trains.margin("event") else 1
 
     def read(self, days: str, title: str, half: int | None, before: list[Listed]) -> list[Listed]:
         """The table's trains, given what its title says and the trains that stand before it."""
