@@ -1,7 +1,7 @@
 """The statement's resources as limits on how many claims may cover one instant, which can each have a price.
 
-Every legal plan keeps these limits. They leave out the order inside a segment, the limits on overtaking, track outages,
-links, pinned orders and all that has already happened, which can only lower the bound.
+Every legal plan keeps these limits. They leave out track outages, links, pinned orders and all that has already
+happened, which can only lower the bound. The order inside a segment and the limit on overtaking are left to cuts.
 """
 
 from collections.abc import Iterator
@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railnet.model.calls import Flags, Ints
-from railnet.search.exact.domains import grouped
+from railnet.model.calls import Ints
 from railnet.search.exact.paths import LONG_STOP, PASS, SHORT_STOP, WAYS_TO_CALL
+from railnet.search.exact.spacing import Spacing
 from railnet.search.statement.building import Statement
-from railnet.search.statement.records import ARRIVAL, DEPARTURE, NEVER, NONE, Call, Constants, Kind, Resource, precedent
-from railnet.search.tables import Rows, rows
+from railnet.search.statement.records import ARRIVAL, DEPARTURE, NEVER, Kind, Resource
+from railnet.search.tables import rows
 
 
 class Clique(NamedTuple):
@@ -32,14 +32,14 @@ class Clique(NamedTuple):
     until: Ints
 
 
-def find_cliques(statement: Statement, resources: Ints, period_s: int) -> Iterator[Clique]:
+def find_cliques(statement: Statement, spacing: Spacing, resources: Ints, period_s: int) -> Iterator[Clique]:
     calls = statement.calls
     for resource in rows(Resource, statement.resources[resources]):
         claimants = statement.claims["call"][resource.first_claim : resource.end_claim].astype(np.int64)
         lines = int(calls["lines"][claimants].max())
         if resource.kind == Kind.SECTION:
-            yield from _headways(statement, claimants[~calls["departed"][claimants]], DEPARTURE, lines, period_s)
-            yield from _headways(statement, claimants[~calls["arrived"][claimants + 1]], ARRIVAL, lines, period_s)
+            for side, is_past in (DEPARTURE, calls["departed"][claimants]), (ARRIVAL, calls["arrived"][claimants + 1]):
+                yield from _headways(statement, spacing, claimants[~is_past], side, lines, period_s)
             continue
         capacity, gap = resource.capacity * (lines if resource.per_line else 1), resource.gap // period_s
         if resource.kind == Kind.HEAD_ON:
@@ -60,7 +60,9 @@ def _most_on_single_track(statement: Statement, runs: Ints) -> int:
     return int(limits.max()) if len(limits) == len(runs) else NEVER
 
 
-def _headways(statement: Statement, runs: Ints, side: int, lines: int, period_s: int) -> Iterator[Clique]:
+def _headways(
+    statement: Statement, spacing: Spacing, runs: Ints, side: int, lines: int, period_s: int
+) -> Iterator[Clique]:
     """Give each event a span, so that a leader's ends no later than its follower's may begin.
 
     A pass and a stop may follow each other closely one way round, so both cannot have a span as long as the headway.
@@ -70,7 +72,8 @@ def _headways(statement: Statement, runs: Ints, side: int, lines: int, period_s:
         return
     headways, events = statement.headways[side] // period_s, 2 * runs + 2 - side
     planned = [[SHORT_STOP, LONG_STOP] if stop else [PASS] for stop in statement.calls["planned_stop"][events // 2]]
-    tight, astray = list(_precedents(statement, runs, side)), ~_go_the_main_way(statement, runs, side)
+    places, pairs = {run: place for place, run in enumerate(runs.tolist())}, spacing.precedents[side]
+    tight, astray = pairs[np.isin(pairs[:, :2], runs).all(axis=1)].tolist(), ~spacing.on_main_way[side][runs]
     for full, cuts_leader in product((0, 1), (True, False)):
         since, until = np.zeros((2, len(runs), 2), np.int64)
         since[:, 1 - full] = start = headways[full, full] - headways[full, 1 - full]
@@ -83,49 +86,10 @@ def _headways(statement: Statement, runs: Ints, side: int, lines: int, period_s:
         elif full == PASS:
             until[astray, PASS] = headways[0, 1]
         for leader, follower, most_s in tight:
-            ahead, behind = (leader, planned[leader]), (follower, planned[follower])
+            ahead, behind = ((places[run], planned[places[run]]) for run in (leader, follower))
             if cuts_leader:
                 until[ahead] = until[ahead].clip(max=since[behind].min() + most_s // period_s)
             else:
                 since[behind] = since[behind].clip(until[ahead].max() - most_s // period_s)
         if (until > since).any() and (tight or cuts_leader):
             yield Clique(lines, events, events, since, np.maximum(since, until))
-
-
-def _precedents(statement: Statement, runs: Ints, side: int) -> Iterator[tuple[int, int, int]]:
-    """The pairs of runs, by their places, that the plan has closer than a headway, and what they need then."""
-    (constants,), calls = rows(Constants, statement.constants), Rows(Call, statement.calls)
-    times = statement.calls["planned_departure"][runs] if side else statement.calls["planned_arrival"][runs + 1]
-    gaps = times - times[:, None]
-    for leader, follower in np.argwhere((gaps >= 0) & (gaps < constants.longest_headway)).tolist():
-        most_s = precedent(constants, calls, side, int(runs[leader]), int(runs[follower]))  # type: ignore[arg-type]
-        if leader != follower and most_s < NEVER:
-            yield leader, follower, most_s
-
-
-def least_long_stops(statement: Statement) -> Ints:
-    """For each call, how long it must stop to be a short headway from a pass; 0 where any stop may be.
-
-    On a plain line only a train that is overtaken is. It then stands for the short headways before and after the pass.
-    """
-    calls, headways = statement.calls, statement.headways
-    if headways[ARRIVAL, PASS, PASS] != headways[DEPARTURE, PASS, PASS] or headways.max() > headways[0, PASS, PASS]:
-        return np.zeros(len(calls), np.int64)
-    is_plain = ~(calls["first"] | calls["last"]) & (calls["lines"] == 1) & (np.roll(calls["lines"], 1) == 1)
-    passes = ~calls["planned_stop"]
-    for runs, side in product(grouped(calls["segment"], ~calls["last"]), (ARRIVAL, DEPARTURE)):
-        visits = runs + 1 - side
-        is_plain[visits] &= _go_the_main_way(statement, runs, side)
-        for leader, follower, most_s in _precedents(statement, runs, side):
-            pair = visits[[leader, follower]]
-            if passes[pair].sum() == 1 and most_s < headways[side, *~passes[pair] * 1]:
-                is_plain[pair[~passes[pair]]] = False
-    return np.where(is_plain, headways[ARRIVAL, 1, 0] + headways[DEPARTURE, 0, 1], 0)
-
-
-def _go_the_main_way(statement: Statement, runs: Ints, side: int) -> Flags:
-    """Which runs over one segment go on, or have come, by the segment that most of the day's do."""
-    calls, step = statement.calls, 1 - 2 * side
-    ways = np.where(np.roll(calls["last"], -step), NONE, np.roll(calls["segment"], -step))
-    own = ways[(calls["segment"] == calls["segment"][runs[:1]]) & ~calls["last"]]
-    return np.asarray(ways[runs] == np.bincount(own[own != NONE], minlength=1).argmax())

@@ -28,12 +28,14 @@ class Grid:
     cell_s: int = 0
     period_s: int = 0  # between two instants that have a price; a cell is no longer
     threshold_s: int = 0
+    end_s: int = 0  # no later instant has a price
 
 
 @dataclass
 class Event:
     """An arrival or departure. A train's are adjacent, from the last departure that it has made or its next."""
 
+    call: int = 0
     origin: int = 0  # the time at which cell 0 begins
     earliest: int = 0
     latest: int = NEVER
@@ -55,6 +57,8 @@ class Event:
     end_reach: int = 0
     first_term: int = 0
     end_term: int = 0
+    first_cut_term: int = 0
+    end_cut_term: int = 0
     # The cells in use, and the path last taken.
     low: int = 0
     high: int = 0
@@ -71,6 +75,17 @@ class Term:
     shift: int = 0
     low: int = 0  # the prices of its resource
     high: int = 0
+
+
+@dataclass
+class CutTerm:
+    """It adds ``sign`` to a cut if its event is after an instant, and its train stops there at least so long."""
+
+    event: int = 0
+    cut: int = 0
+    instant: int = 0
+    sign: Short = 0
+    least_stop: Short = PASS
 
 
 @dataclass
@@ -92,6 +107,9 @@ class Relaxation(NamedTuple):
     signs: Ints  # for each price, the signs of the terms that the paths have there
     costs: Floats  # scratch: the least cost up to an event, by event, stop and cell
     prices: Floats  # scratch: one event's price by instant
+    cut_terms: Table[CutTerm]
+    cut_prices: Floats
+    cut_sums: Ints  # for each cut, the signs of its terms that hold for the paths
 
 
 @entry
@@ -100,8 +118,9 @@ def route_trains(arrays: Relaxation) -> tuple[float, int]:
     relaxation, total, work = by_reference(arrays), 0.0, 0
     for route in relaxation.routes:
         cost = route.ceiling if route.alone == NONE else _path_cost(relaxation, route)
-        if cost > route.alone + _ROUNDING:
-            work += _limit_cells(relaxation, route, max(cost, _path_delay(relaxation, route)))
+        credit = _most_credit(relaxation, route)
+        if cost + credit > route.alone + _ROUNDING:
+            work += _limit_cells(relaxation, route, credit + max(cost, _path_delay(relaxation, route)))
             _forward(relaxation, route)
             _backward(relaxation, route)
             cost = _path_cost(relaxation, route)
@@ -111,6 +130,8 @@ def route_trains(arrays: Relaxation) -> tuple[float, int]:
             for term in relaxation.terms[event.first_term : event.end_term]:
                 if term.stop == event.stop:
                     relaxation.signs[_place(term, _instant(relaxation, event.time))] += term.sign
+            for part in relaxation.cut_terms[event.first_cut_term : event.end_cut_term]:
+                relaxation.cut_sums[part.cut] += part.sign * _holds(relaxation, part, event.stop, event.time)
         work += route.end_event - route.first_event
     return total, work
 
@@ -127,6 +148,20 @@ def _place(term: Term, instant: int) -> int:
 
 
 @inline
+def _holds(relaxation: Relaxation, part: CutTerm, stop: int, time: int) -> bool:
+    return stop >= part.least_stop and time > part.instant * relaxation.grid[0].period_s
+
+
+@inline
+def _most_credit(relaxation: Relaxation, route: Route) -> float:
+    """By how much the cuts can make a path cheaper than its delay."""
+    first, last, credit = relaxation.events[route.first_event], relaxation.events[route.end_event - 1], 0.0
+    for part in relaxation.cut_terms[first.first_cut_term : last.end_cut_term]:
+        credit += (part.sign < 0) * relaxation.cut_prices[part.cut]
+    return credit
+
+
+@inline
 def _delay_cost(event: Event, time: int, threshold_s: int) -> float:
     return event.weight * (time - event.planned) * (time - event.planned > threshold_s)
 
@@ -137,6 +172,8 @@ def _event_cost(relaxation: Relaxation, event: Event, stop: int, time: int) -> f
     for term in relaxation.terms[event.first_term : event.end_term]:
         if term.stop == stop:
             cost += term.sign * relaxation.summed[_place(term, _instant(relaxation, time))]
+    for part in relaxation.cut_terms[event.first_cut_term : event.end_cut_term]:
+        cost += part.sign * _holds(relaxation, part, stop, time) * relaxation.cut_prices[part.cut]
     return cost
 
 
@@ -244,17 +281,38 @@ def _lower_to(costs: Floats, others: Floats) -> None:
 
 
 @inline
+def _add_all(prices: Floats, amount: float) -> None:
+    for place in range(len(prices)):
+        prices[place] += amount
+
+
+@inline
+def _add_each(prices: Floats, sign: float, amounts: Floats) -> None:
+    for place in range(len(prices)):
+        prices[place] += sign * amounts[place]
+
+
+@inline
 def _add_event_costs(relaxation: Relaxation, event: Event, stop: int, costs: Floats, passes: bool) -> None:
     """Let the train wait for each cell, and add :func:`_event_cost` at the cheaper of the cell's two times."""
     grid, summed, first = relaxation.grid[0], relaxation.summed, _instant(relaxation, event.earliest)
     cell_s, period_s, free_until = grid.cell_s, grid.period_s, event.planned + grid.threshold_s
     prices = relaxation.prices[: _instant(relaxation, event.origin + (event.high + 1) * cell_s) - first + 1]
     prices.fill(0.0)
+    for part in relaxation.cut_terms[event.first_cut_term : event.end_cut_term]:
+        place = max(0, part.instant + 1 - first)
+        if stop >= part.least_stop and place < len(prices):
+            prices[place] += part.sign * relaxation.cut_prices[part.cut]
+    if event.end_cut_term > event.first_cut_term:
+        for place in range(1, len(prices)):
+            prices[place] += prices[place - 1]
     for term in relaxation.terms[event.first_term : event.end_term]:
         if term.stop == stop:
-            sign, low, high, shift = float(term.sign), term.low, term.high, first + term.shift
-            for place in range(len(prices)):
-                prices[place] += sign * summed[np.uint32(min(max(place + shift, low), high))]
+            sign, shift = float(term.sign), first + term.shift
+            start, end = min(max(term.low - shift, 0), len(prices)), min(max(term.high - shift, 0), len(prices))
+            _add_all(prices[:start], sign * summed[term.low])
+            _add_each(prices[start:end], sign, summed[start + shift :])
+            _add_all(prices[end:], sign * summed[term.high])
     weight, planned, earliest, latest = event.weight, event.planned, event.earliest, event.latest
     instant, until, begins, least = 0, first * period_s, event.origin + event.low * cell_s, math.inf
     for place in range(len(costs)):

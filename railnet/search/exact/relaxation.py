@@ -3,9 +3,21 @@
 import numpy as np
 
 from railnet.model.calls import Flags, Floats, Ints
-from railnet.search.exact.cliques import find_cliques, least_long_stops
+from railnet.search.exact.cliques import find_cliques
+from railnet.search.exact.cuts import Cuts
 from railnet.search.exact.domains import earliest_times, unavoidable_windows
-from railnet.search.exact.paths import LONG_STOP, SHORT_STOP, WAYS_TO_CALL, Event, Grid, Relaxation, Route, Term
+from railnet.search.exact.paths import (
+    LONG_STOP,
+    SHORT_STOP,
+    WAYS_TO_CALL,
+    CutTerm,
+    Event,
+    Grid,
+    Relaxation,
+    Route,
+    Term,
+)
+from railnet.search.exact.spacing import Spacing
 from railnet.search.statement.building import Statement
 from railnet.search.statement.costs import events, threshold_s, weights
 from railnet.search.statement.records import DEPARTURE, NEVER, Call, Effect, Timing, Window
@@ -18,7 +30,7 @@ _BEFORE_S, _AFTER_S = 300, 2400
 _MOST_PRICES, _MOST_CELLS = 1_000_000, 10_000_000
 
 
-def relax(statement: Statement, incumbent: Table[Timing]) -> tuple[Relaxation, Floats, float]:
+def relax(statement: Statement, spacing: Spacing, incumbent: Table[Timing]) -> tuple[Relaxation, Floats, float]:
     """The relaxation, the capacity that goes with each price, and what the past costs."""
     calls, earliest, times = statement.calls, earliest_times(statement), events(incumbent)
     planned, weight, free_s = events(calls, "planned_").ravel(), weights(statement).ravel(), threshold_s(statement)
@@ -27,10 +39,12 @@ def relax(statement: Statement, incumbent: Table[Timing]) -> tuple[Relaxation, F
     end_s = int(max(times.ravel()[late].max(initial=0) + _AFTER_S, statement.windows["end"].max(initial=0)))
     coarseness = 1
     while True:
-        grid = table(Grid, cell_s=_CELL_S * coarseness, period_s=_PERIOD_S * coarseness, threshold_s=free_s)
-        owners, terms, capacities = _terms(statement, times.ravel(), late, grid[0].period_s)
-        steps = _events(statement, earliest, is_open, grid[0].cell_s)
-        routes = _routes(calls["train"][np.flatnonzero(is_open) // 2], steps, end_s, grid[0])
+        grid = table(
+            Grid, cell_s=_CELL_S * coarseness, period_s=_PERIOD_S * coarseness, threshold_s=free_s, end_s=end_s
+        )
+        owners, terms, capacities = _terms(statement, spacing, times.ravel(), late, grid[0].period_s)
+        steps = _events(statement, spacing, earliest, is_open, grid[0].cell_s)
+        routes = _routes(calls["train"][np.flatnonzero(is_open) // 2], steps, grid[0])
         cells = int(
             (WAYS_TO_CALL * (routes["end_event"] - routes["first_event"]) * (routes["last_cell"] + 1)).max(initial=0)
         )
@@ -53,16 +67,28 @@ def relax(statement: Statement, incumbent: Table[Timing]) -> tuple[Relaxation, F
     reach = _reach(statement, steps, np.flatnonzero(is_open), grid[0].cell_s)
     summed, signs = np.zeros(len(capacities) + 1), np.zeros(len(capacities) + 1, np.int64)
     scratch = np.zeros(cells), np.zeros(int(routes["last_cell"].max(initial=0)) + 4)
-    relaxation = Relaxation(grid, steps, terms, routes, reach, summed, signs, *scratch)
+    cuts, cut_prices, cut_sums = table(CutTerm, 0), np.zeros(0), np.zeros(0, np.int64)
+    relaxation = Relaxation(grid, steps, terms, routes, reach, summed, signs, *scratch, cuts, cut_prices, cut_sums)
     return relaxation, capacities, float(costs(earliest)[~is_open].sum())
 
 
-def _terms(statement: Statement, times: Ints, late: Flags, period_s: int) -> tuple[Ints, Table[Term], Floats]:
+def with_cuts(relaxation: Relaxation, cuts: Cuts) -> Relaxation:
+    terms, steps = cuts.terms[np.argsort(cuts.terms["event"], kind="stable")], relaxation.events
+    steps["first_cut_term"], steps["end_cut_term"] = (
+        terms["event"].searchsorted(np.arange(len(steps)), end) for end in ("left", "right")
+    )
+    prices, sums = np.zeros(len(cuts.limits)), np.zeros(len(cuts.limits), np.int64)
+    return relaxation._replace(cut_terms=terms, cut_prices=prices, cut_sums=sums)
+
+
+def _terms(
+    statement: Statement, spacing: Spacing, times: Ints, late: Flags, period_s: int
+) -> tuple[Ints, Table[Term], Floats]:
     """Both ends of every claim, sorted by their events; those events; and each price's capacity."""
     planned, near = events(statement.calls, "planned_").ravel(), late.reshape(-1, 2).any(axis=1)
     contested = np.unique(statement.claims["resource"][(near | np.roll(near, -1))[statement.claims["call"]]])
     owners, terms, capacities, low = [np.zeros(0, np.int64)], [table(Term, 0)], [np.zeros(0)], 0
-    for clique in find_cliques(statement, contested, period_s):
+    for clique in find_cliques(statement, spacing, contested, period_s):
         if not (involved := late[clique.first_events] | late[clique.last_events]).any():
             continue
         first = max(planned[clique.first_events[involved]].min() - _BEFORE_S, statement.scenario.now_s) // period_s
@@ -78,17 +104,18 @@ def _terms(statement: Statement, times: Ints, late: Flags, period_s: int) -> tup
     return owned[order], joined(terms)[order], np.concatenate(capacities)
 
 
-def _events(statement: Statement, earliest: Ints, is_open: Flags, cell_s: int) -> Table[Event]:
+def _events(statement: Statement, spacing: Spacing, earliest: Ints, is_open: Flags, cell_s: int) -> Table[Event]:
     calls, constants = statement.calls, statement.constants[0]
     call, side = np.divmod(np.flatnonzero(is_open), 2)
     own, soonest = calls[call], earliest[call, side]
     is_fact = (side == DEPARTURE) & own["departed"] & ~own["reversible"]
     least = np.where(side == DEPARTURE, own["least_run"], own["least_dwell"] * own["must_stop"])
     elapsed, first = np.cumsum(least) - least, own["train"].searchsorted(own["train"])
-    long_s = np.maximum(least_long_stops(statement)[call], own["least_dwell"])
+    long_s = np.maximum(spacing.long_stop_s[call], own["least_dwell"])
     return table(
         Event,
         len(call),
+        call=call,
         origin=soonest[first] + elapsed - elapsed[first],
         earliest=soonest,
         latest=np.where(is_fact, soonest, events(calls, "latest_")[call, side]),
@@ -101,11 +128,13 @@ def _events(statement: Statement, earliest: Ints, is_open: Flags, cell_s: int) -
     )
 
 
-def _routes(trains: Ints, steps: Table[Event], end_s: int, grid: Grid) -> Table[Route]:
+def _routes(trains: Ints, steps: Table[Event], grid: Grid) -> Table[Route]:
     firsts = np.flatnonzero(np.diff(trains, prepend=-1))
     ends = np.r_[firsts[1:], len(trains)][: len(firsts)]
     # A claim may begin some periods before its event, but never as many as lie between a late train and ``end_s``.
-    beyond_s = np.maximum(end_s + _AFTER_S - steps["origin"][firsts], (steps["earliest"] - steps["origin"])[ends - 1])
+    beyond_s = np.maximum(
+        grid.end_s + _AFTER_S - steps["origin"][firsts], (steps["earliest"] - steps["origin"])[ends - 1]
+    )
     return table(Route, len(firsts), first_event=firsts, end_event=ends, last_cell=beyond_s // grid.cell_s + 1)
 
 
