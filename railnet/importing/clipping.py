@@ -76,6 +76,8 @@ def _doubt_missing_stations(source: Source, trips: list[Trip], router: Router, l
 
 def _speeds(trip: Trip, router: Router) -> dict[tuple[int, int], float]:
     """The speed in km/h of each hop from one time to the next that the sections carry all the way."""
+    if not any(call.station in router.graph for call in trip.calls):
+        return {}
     speeds = {}
     for start, end in timed_hops(trip):
         calls = trip.calls[start : end + 1]

@@ -46,7 +46,8 @@ def _run_forward(listed: list[Call], source: Source) -> tuple[list[Call], str]:
     """The calls from the first time to the last, counted on past midnight, and what is wrong with them, if anything."""
     timed = [place for place, call in enumerate(listed) if call.times]
     if len(timed) < 2:
-        return [], "it has times at fewer than two stations"
+        where = next((call.place for call in listed if call.place), "")
+        return [], "it has times at fewer than two stations" + f" ({where})" * bool(where)
     calls = listed[timed[0] : timed[-1] + 1]
     times = [call.times for call in calls]
     # A first arrival and a last departure are never used, and publishers fill them with anything.

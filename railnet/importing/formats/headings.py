@@ -32,7 +32,10 @@ _SPELLINGS = {
         "出发 出發 出发时间 出發時間 发车 發車 发车时间 發車時間 开车 開車 开车时间 開車時間 离站 離站 离站时间 "
         "離站時間 出发时刻 出發時刻 发点 开点 開點 发时 开时 发 發 开 開 発 出発 출발"
     ),
-    "time": "time times scheduledtime arrdep arrivaldeparture zeit uhrzeit heure hora 时间 時間 时刻 時刻",
+    "time": (
+        "time times scheduledtime scheduled plannedtime arrdep arrivaldeparture zeit uhrzeit heure hora "
+        "时间 時間 时刻 時刻"
+    ),
     "pass": "passtime passingtime passing pass durchfahrt 通过时间 通過時間",
     "origin": "from origin fromstation von 始发站 始發站 出发站 起站 始発",
     "destination": "to destination tostation nach 终点站 終點站 到达站 迄站 行先",
@@ -69,7 +72,7 @@ _SPELLINGS = {
         "duration journeytime traveltime runningtime runtime triptime totaltime elapsed elapsedtime dwell dwelltime "
         "stoptime wait waitingtime layover halt halttime platform platforms plat pl pf track fare price seats "
         "journey running travel recovery allowance transfer actual eta operator total totals subtotal average "
-        "headway interval delay turnaround offset "
+        "delay turnaround offset "
         "passengers capacity unit forms boarding signon signoff checkin checkincloses shuttle fahrzeit reisezeit dauer "
         "gleis voie durée "
         "历时 歷時 运行时间 運行時間 行车时间 行車時間 行駛時間 停留 停留时间 停车时间 站台 月台 股道 票价 "

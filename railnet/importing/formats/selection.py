@@ -22,7 +22,7 @@ from railnet.phrases import counted, quoted, some
 _Day: TypeAlias = datetime.date | int  # or a weekday
 
 _NO_TRAIN = re.compile(
-    r"(?:(?:rail )?replacement |connecting |shuttle |ersatz)?(?:bus|coach|autocar|ferry|sev|🚌|巴士)(?: ?\d\w*)?",
+    r"(?:(?:rail )?replacement |connecting |shuttle |ersatz)?(?:bus|coach|taxi|autocar|ferry|sev|🚌|巴士)(?: ?\d\w*)?",
     re.IGNORECASE,
 )
 
@@ -58,6 +58,7 @@ class Listed:
 def select(listed: list[Listed], options: Options, log: Log) -> tuple[list[Trip], datetime.date | None]:
     """The readable trains of the chosen routes on one day and across its midnights, and its date if that is known."""
     listed = _on_routes(listed, options.routes, log)
+    _doubt_blanks(listed, log)
     dated, date = _on_date(listed, options.date, log)
     running, today, runs = _on_running_day(dated, date, log)
     for entry in running:
@@ -101,6 +102,18 @@ def _only(listed: list[Listed], wanted: Callable[[Listed], bool], reason: str, l
     others = [entry.trip.name for entry in listed if not wanted(entry)]
     log.account.enter(Checklist("timetable", "train", others)).pass_over(others, reason)
     return list(filter(wanted, listed))
+
+
+def _doubt_blanks(listed: list[Listed], log: Log) -> None:
+    """Where the first train has days or a date, a blank may mean "as above"."""
+    if listed and (listed[0].days or listed[0].date):
+        blank = (entry.trip for entry in listed if not entry.days and not entry.date)
+        log.doubt_of(
+            {trip.name + "".join(f" ({call.place})" for call in trip.calls[:1] if call.place): () for trip in blank},
+            "These trains have no days or date, and were taken to run daily: {}. If they run as those before them, "
+            "write that for each.",
+            Rank.TRAINS,
+        )
 
 
 def _doubt_titles(listed: list[Listed], log: Log) -> None:

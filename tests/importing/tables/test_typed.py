@@ -254,12 +254,43 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         (f"Station,1,3 / Notes,,Line closed Mondays / {TIMES}", "t.csv cell C2 ('Line closed Mondays')"),
         (f"Station,1,3 / Notes,,Extended to Elm on Saturdays / {TIMES}", "t.csv cell C2 ('Extended"),
         (f"{PLAIN}a / a Saturdays only", "t.csv cell A5 ('a Saturdays only')"),
-        (f"Weekdays / {WEEK} /  / Match days / {END}", "under 'weekdays', 'Match days' run the same way"),
         (f"{PLAIN} / Crew relieved,8:30,15:00", "unlike the others: 'Crew relieved' (t.csv cell B5)"),
         (f"{WEEK} /  / {END.replace('Birch', 'Brich')}", "may be one: 'Birch' and 'Brich' (t.csv cell B8)"),
-        (f"Winter / {WEEK} /  / Summer / {END}", "under 'Winter', 'Summer' run the same way"),
         ("Train,Ash,Birch,Cedar / 1,8:00,8:10,8:22 / 3,9:10,9:22", "fewer cells than their header: t.csv row 3"),
         ("Train,From,Dep,To,Arr,Via / 1,Ash,8:00,Cedar,8:22,Birch 8:10", "t.csv cell F2 ('Birch 8:10')"),
+        (PLAIN.replace(",3", ",#3"), "footnotes were not understood, and changed nothing: t.csv cell C1 ('#3')"),
+        (PLAIN.replace("14:40", "14:40x"), "t.csv cell C3 ('14:40x')"),
+        (PLAIN.replace("14:40", "~~14:40~~"), "t.csv cell C3 ('~~14:40~~')"),
+        ("Train,Station,Time (mm:ss) / 1,Ash,00:00 / 1,Birch,02:30", "t.csv cell C1 ('Time (mm:ss)')"),
+        ("Train,Active,Ash,Birch / 1,yes,8:00,8:10 / 3,no,9:00,9:10", "t.csv cells B1:B3 ('Active', 'yes', 'no')"),
+        (f"Station,1,3 / Period,A,B / {TIMES}", "t.csv row 2 ('Period', 'A', 'B')"),
+        (f"{PLAIN} /  / Birch is shut for rebuilding", "t.csv cell A6 ('Birch is shut"),
+        ("Train,Ash,Birch / 1,8:00,8:10 / Football specials / 3,9:00,9:10", "t.csv cell A3 ('Football specials')"),
+        ("Ash,Birch / 8:00,8:10 / ...,... / 20:00,20:10", "t.csv row 3 ('...')"),
+        ("Train,Ash,Birch,Headway / 1,8:00,8:10,30 min", "t.csv cells D1:D2 ('Headway', '30 min')"),
+        ("Train,From,Dep,To,Arr / 1,Ash,8:00,Birch,8:10 / 1,Cedar,8:30,Elm,8:40", "t.csv cell B3 ('Cedar')"),
+        ("Station,Dwell,1 / Ash,,8:00 / Birch,2,8:10 / Cedar,,8:22", "Dwell times were not used: t.csv cell B1"),
+        (PLAIN.replace("Birch", "Birch (closed)"), "a remark in their names"),
+        (PLAIN.replace(",3", ",3 Summer"), "'3 Summer' (t.csv cell C2)"),
+        (PLAIN.replace(",3", ",1"), "more than once, with other times: 1 (t.csv cell B2 and t.csv cell C2)"),
+        (f"{PLAIN.replace('Cedar', 'Cedar arr')} / Lunch,8:35,15:05", "begin or end: 'Lunch' (t.csv cell A5)"),
+        ("Station,km,1 / Ash,0,8:00 / Birch,9,8:10 / Wash,,8:20", "unlike the others: 'Wash' (t.csv cell C4)"),
+        (f"Saturdays in July / {PLAIN}", "only the running days were understood: t.csv cell A1"),
+        (PLAIN.replace("14:40", "??"), "t.csv cell C3 ('??')"),
+        (f"{PLAIN} / Ash,9:00,15:30 / Birch,9:10,15:40", "call twice at a station: 1 at Ash (t.csv cell B5)"),
+        ("Train,Weight,Ash,Birch / 1,750,800,810 / 3,1400,1430,1440", "'Weight' (t.csv cell B2)"),
+        ("Stop,Ash,Birch / Job 1,8:00,8:10 / Job 2,9:00,9:10", "t.csv cell A1 does not tell which side has the trains"),
+        (",Ash,Birch / Pioneer,8:00,8:30 / Comet,8:20,8:50", "t.csv cell A1 does not tell which side has the trains"),
+        ("Station,1,3 / Ash,8:00,0:00 / Birch,8:10,0:00", "at which they begin: 3 (t.csv cell C2)"),
+        ("Days,Train,Ash,Birch / Sat,1,8:00,8:10 / ,3,9:00,9:10", "taken to run daily: 3 (t.csv cell C3)"),
+        ("Train,Ash,Birch / 1,8:00,8:10 / Return / 2,9:00,9:10", "under 'no title', 'Return' run the same way"),
+        ("Train,Ash,Birch / 1,8:00,8:10 / Birch to Ash / 2,9:00,9:10", "t.csv cell A3 ('Birch to Ash')"),
+        (f"{PLAIN} / Revised: 3 withdrawn", "t.csv cell A5 ('Revised: 3 withdrawn')"),
+        (
+            PLAIN.replace("Birch", "Transfer"),
+            "fit between two calls, but their heading names no station: t.csv cell B3",
+        ),
+        ("Station,1, / Ash,8:00,8:01 / Birch,8:10,8:14", "'unnamed 2' (t.csv cell C2)"),
         ("Station,1,3 / Ash,09:00,05:30 / Birch,09:10,05:40", "t.csv cell C2: 05:30 follows 09:00"),
     ],
 )
@@ -297,7 +328,7 @@ def test_an_impossible_speed_is_laid_to_the_time_or_the_distance(write):
     table = "Station,km,1,3\nAsh,0,8:00,9:00\nBirch,40,8:30,9:02\nCedar,620,8:52,9:22\n"
     imported = railnet.import_network(write(table, "t.csv"))
     assert "120 s for the 40 km from Ash to Birch (t.csv cell D2 and t.csv cell D3)" in imported.left_out["3"]
-    assert "580 km from Birch to Cedar (t.csv cell C3 and t.csv cell C4)" in imported.doubts[0]
+    assert "580 km from Birch to Cedar (t.csv cell C3 and t.csv cell C4)" in imported.doubts[1]
     assert imported.network.sections["km"].max() < 100
 
 
@@ -427,6 +458,57 @@ def test_several_trains_repeat_together(typed):
         "Station,1,2,,7,8 / Ash,8:00,8:40,and hourly until,10:00,10:40 / Birch,8:10,8:30,,10:10,10:30"
     ).trains
     assert list(trains) == ["1", "2", "1@09:00", "2@09:30", "7", "8"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (f"Valley line / Southbound / {PLAIN} / Platform,1a,2b / Journey time,22 min,22 min", {}),
+        (PLAIN.replace("1,3", "#1,#3"), {}),
+        (f"Station,1,3 / Season,All,Summer / {TIMES}", {"ignore": ["Season"]}),
+        (f"Valid from 1 March 2026 / {PLAIN}", {"date": MONDAY}),
+    ],
+)
+def test_what_is_understood_raises_no_doubt(typed, text, options):
+    found = typed(text, **options)
+    assert (found.trains, found.log.doubts) == ({"1": ONE, "3": THREE}, [])
+
+
+@pytest.mark.parametrize(("first", "second"), [("weekdays", "Match days"), ("Winter", "Summer")])
+def test_two_tables_of_one_journey_under_unknown_titles_are_doubted(typed, first, second):
+    words, titles = typed(f"{first} / {WEEK} /  / {second} / {END}").log.doubts
+    assert f"('{second}')" in words.worded(6)
+    assert f"under '{first}', '{second}' run the same way" in titles.worded(6)
+
+
+def test_a_date_outside_the_timetables_period_is_doubted(typed):
+    (found,) = typed(f"Valid 1 June 2026 to 31 August 2026 / {PLAIN}", date=MONDAY).log.doubts
+    assert "not valid on 2026-03-02" in found.worded(6)
+
+
+def test_a_sheet_of_notes_is_doubted(tmp_path):
+    rows = [line.split(",") for line in PLAIN.split(" / ")]
+    (found,) = read(write_book(tmp_path / "t.xlsx", {"Line": rows, "Notes": [["3 waits until May"]]})).log.doubts
+    assert "t.xlsx sheet 'Notes'" in found.worded(6)
+
+
+@pytest.mark.parametrize(
+    ("headings", "birch"), [("Arr,Dwell", "8:10,4"), ("Dep,Stop time (s)", "8:14,240"), ("Arr,Halt", "8:10,0:04:00")]
+)
+def test_a_dwell_gives_the_other_time(typed, headings, birch):
+    assert typed(f"Train,Station,{headings} / 1,Ash,8:00, / 1,Birch,{birch} / 1,Cedar,8:24,").trains == {"1": DWELL}
+
+
+def test_a_p_that_the_legend_explains_is_no_pm(typed):
+    assert typed("Station,1,3 / Ash,8:00,9:00 / Birch,8:10p,9:10p / p = passes").trains["3"] == "Ash 9:00, Birch 9:10"
+
+
+def test_trips_are_trains_whatever_the_corner_says(typed):
+    assert list(typed("Stop,Ash,Birch / Trip 1,8:00,8:10 / Trip 2,9:00,9:10").trains) == ["Trip 1", "Trip 2"]
+
+
+def test_numbers_by_a_blank_corner_name_the_trains_sooner_than_words(typed):
+    assert list(typed(f",1,3 / ,Local,Express / {TIMES}").trains) == ["1", "3"]
 
 
 def test_what_is_not_used_is_named(typed):

@@ -20,7 +20,7 @@ _BRACKETED = re.compile(r"(.+?)(?: ?[(\[](?:\w{1,2}|[a-z][a-z .]+)[)\]]| [a-z]|\
 _PLATFORM = re.compile(r",? ?[(\[]?\b(?:platform|plat\.?|track|gleis|voie) ?\d\d?[a-z]?[)\]]?$", re.IGNORECASE)
 # Aankomst and vertrek; przyjazd and odjazd. Alone, such a letter may belong to the name.
 _LETTER_PAIRS = ({"a": "arrival", "v": "departure"}, {"p": "arrival", "o": "departure"})
-_DITTO = re.compile(r"""-? ?(?:["″〃”“„»]|''|,,|’’) ?-?|do\.|ditto|dito|idem|same|\^|同上|々""", re.IGNORECASE)
+_DITTO = re.compile(r"""-? ?(?:["″〃”“„»]|''|,,|’’) ?-?|do\.|(?-i:do)|ditto|dito|idem|same|\^|同上|々""", re.IGNORECASE)
 _HALVES = {
     word: half
     for half, words in enumerate(
@@ -39,6 +39,11 @@ def event(cell: str, headings: Headings) -> str:
 
 def is_ditto(cell: str) -> bool:
     return bool(_DITTO.fullmatch(cell))
+
+
+def is_ellipsis(cell: str) -> bool:
+    """A whole line of these between two trains may stand for more of them."""
+    return bool(re.fullmatch(r"\.{3,}|…+", cell))
 
 
 def half_of_day(cell: str) -> int | None:

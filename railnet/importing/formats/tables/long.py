@@ -13,6 +13,7 @@ from railnet.importing.formats.headings import is_mark, is_pass_mark
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.carried import DATE_ROLES, Carried
 from railnet.importing.formats.tables.distances import distances, is_from_previous
+from railnet.importing.formats.tables.dwells import dwells
 from railnet.importing.formats.tables.intervals import is_repeat
 from railnet.importing.formats.tables.labels import event, half_in, half_of_day, split_events, split_half
 from railnet.importing.formats.tables.long_headers import TIME_ROLES, LongTable, with_unheaded
@@ -26,6 +27,7 @@ from railnet.importing.formats.tables.titles import Notes, is_cancellation, is_l
 from railnet.importing.formats.tables.twelve_hours import begin_in_half, half_of_sheet, settle_halves, with_half
 from railnet.inference.trips import Call, Trip
 from railnet.io.cells import parse_flag
+from railnet.model.clock import DAY_S
 from railnet.phrases import quoted
 
 _MOST_PROBLEMS = 20
@@ -33,7 +35,7 @@ _DAY_COUNT = re.compile(r"(?<!\d)\d\d?(?!\d)")
 _SEQUENCE = re.compile(r"(\d{1,9}(?:\.\d+)?)\.?")
 
 
-def read_long(sheet: Sheet, tables: list[LongTable], date: datetime.date | None) -> list[Listed]:
+def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetime.date | None) -> list[Listed]:
     """Every train in a sheet's tables. Dates without a year have that of ``date``."""
     cells = [
         cell
@@ -44,13 +46,16 @@ def read_long(sheet: Sheet, tables: list[LongTable], date: datetime.date | None)
     ]
     numbers = [cell for cell in cells if cell not in sheet.notation.times]
     sheet.notation.read_bare(numbers, len(cells) - len(numbers))
-    reader = _Reader(sheet, Notes(sheet), date.year if date else None)
+    reader = _Reader(sheet, notes, date.year if date else None)
     for table in tables:
         reader.read(table)
     if reader.problems:
         raise InputError(*reader.problems[:_MOST_PROBLEMS])
     found = [(rows[0].number, reader.listed(rows)) for rows in runs(reader.rows)]
     settle_halves([entry for _, entry in found], sheet)
+    for row in (row for row in reader.rows if row.dwell_s and row.call.times):
+        time = row.call.times[0]
+        row.call.arrival, row.call.departure = (time + s + DAY_S * (time + s < 0) for s in sorted((0, row.dwell_s)))
     if not reader.repeats:
         return [entry for _, entry in found]
     return with_repeats([entry for _, entry in sorted([*found, *reader.repeats], key=lambda item: item[0])])
@@ -68,6 +73,7 @@ class _Reader:
         self._words: list[tuple[int, int]] = []  # cells that hold words in place of a time or a distance
         self._stations: dict[str, tuple[str, str]] = {}
         self._km: dict[str, float] = {}
+        self._dwells: dict[str, int] = {}
         self._half = half_of_sheet(sheet)  # of the day, by a title over the next row with a time
         self._halves: list[str] = []  # the roles of the columns of AM and PM
         self._by_steps = False  # each distance is from the call before
@@ -79,6 +85,7 @@ class _Reader:
         for row in table.titles:
             self._read_words(row, table)
         roles = with_unheaded(sheet, table)
+        table = table._replace(roles=table.roles | roles)
         # Days, a date or a route may be merged over several trains.
         columns = {
             role: (sheet.spread if role.startswith(("days", "date", "route")) else sheet.cells)[
@@ -102,6 +109,7 @@ class _Reader:
         self._stations = dict(zip(names, split_events(names, sheet.headings), strict=True))
         heading = " ".join(sheet.cells[table.header, roles.get("km", 0)])
         self._km = distances(columns.get("km", ()), heading)
+        self._dwells = dwells(set(columns.get("dwell", ())), " ".join(sheet.cells[table.header, roles.get("dwell", 0)]))
         self._by_steps = "km" in roles and ("origin" in roles or is_from_previous(heading))
         self._said.begin_table(columns)
         self._halves = [role for role in roles if role.endswith(" half")]
@@ -194,6 +202,8 @@ class _Reader:
                 where = sheet.place(row, table.roles[role])
                 self.problems.append(f"{where}: {role} is blank. Fill it in, or pass over it with {sheet.remedy(row)}.")
         if "origin" in cells:
+            if self.rows and (last := self.rows[-1]).train == self._said.train and last.call.station != station:
+                self._words.append((row, table.roles["origin"]))  # the run before it ends elsewhere
             self._add(row, station, cells | {"arrival": "", "km": ""}, table)
             self._add(row, cells["destination"], cells | {"departure": ""}, table)
         else:
@@ -261,6 +271,10 @@ class _Reader:
     def _add_details(self, entry: Row, row: int, cells: dict[str, str], table: LongTable) -> None:
         if entry.call.km is None and not is_mark(cells.get("km", "")):
             self._words.append((row, table.roles["km"]))
+        if (dwell := cells.get("dwell")) in self._dwells:
+            entry.dwell_s = self._dwells[dwell] * (1 if "arrival" in cells else -1)
+        elif dwell and not is_mark(dwell):
+            self._words.append((row, table.roles["dwell"]))
         if (stop := cells.get("stop", "")) and (is_pass_mark(stop) or not is_mark(stop)):
             try:
                 entry.call.stop = not is_pass_mark(stop) and (stop.lower() == "stop" or parse_flag(stop))

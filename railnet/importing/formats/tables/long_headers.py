@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railnet.importing.formats.headings import is_pass_mark
 from railnet.importing.formats.running_days import are_running_days, fit_other_heading
+from railnet.importing.formats.tables.dwells import is_dwell_heading
 from railnet.importing.formats.tables.labels import event, half_of_day
 from railnet.importing.formats.tables.sheet import Sheet
 from railnet.io.limits import MOST_CALLS, check_count
@@ -92,10 +94,15 @@ def _roles(sheet: Sheet, headings: list[str], columns: range) -> dict[str, int]:
 def with_unheaded(sheet: Sheet, table: LongTable) -> dict[str, int]:
     """The roles, with those of the columns whose cells show what they are: AM and PM, arr and dep, or running days."""
     roles = dict(table.roles)
-    taken = {column for role, column in roles.items() if role != "route"}
+    taken = {column for role, column in roles.items() if role not in ("route", "ignore")}
     for column in (column for column in table.columns if column not in taken):
         cells = set(sheet.cells[table.rows[:1000], column].tolist()) - {""}
         known = any(map(sheet.role, sheet.cells[table.header, column].tolist()))
+        if roles.keys() & TIME_ROLES in ({"arrival"}, {"departure"}) and is_dwell_heading(
+            sheet.cells[table.header[-1], column], sheet
+        ):
+            roles["dwell"] = column
+            continue
         if not cells or any(sheet.role(cell) == "ignore" for cell in sheet.cells[table.header, column].tolist()):
             continue
         if all(half_of_day(cell) is not None for cell in cells):
@@ -104,6 +111,10 @@ def with_unheaded(sheet: Sheet, table: LongTable) -> dict[str, int]:
             roles[f"{nearest} half"] = column
         elif "time" in roles and all(event(cell, sheet.headings) for cell in cells):
             roles = {role: other for role, other in roles.items() if other != column} | {"event": column}
+        elif (
+            not known and "stop" in map(str.lower, cells) and all(c.lower() == "stop" or is_pass_mark(c) for c in cells)
+        ):
+            roles.setdefault("stop", column)
         elif (
             not known and are_running_days(cells) and not fit_other_heading(cells, sheet.cells[table.header[0], column])
         ):

@@ -40,6 +40,7 @@ _NOTED = re.compile(
 _BETWEEN_TWO = re.compile(r"\s*(?:[/\n–—~→-]|\s(?=(?:[a-zA-Z]{1,4}\.? ?)?\d+[:.h]?\d\d))\s*")
 _HALF = re.compile(r"[ap]\.? ?m\b|[hr]m\b|noon|mid|morning|evening|[上下]午|午[前後]|오[전후]", re.IGNORECASE)
 _HALF_LETTER = re.compile(r"\d ?([ap])$", re.IGNORECASE)
+_LETTER_LEGEND = re.compile(r"p ?[=:–-] ?(?!(?i:p\.? ?m|after|even))[^\W\d]")
 # These two only save time, on sheets with thousands of names.
 _MAY_BE_TIME = re.compile(
     r"\d|noon|mi[dnt]|mn|正午|午夜|one|two|three|four|five|six|seven|eight|nine|ten|eleven|twe|teen", re.IGNORECASE
@@ -105,6 +106,7 @@ class Notation:
         self._parts: dict[str, list[str]] = {}
         cells = list(cells)
         self._speaks_of_minutes = any(_OF_MINUTES.search(cell) for cell in cells if len(cell) > 3)
+        explained = any(map(_LETTER_LEGEND.match, cells))
         self.times |= {cell: (Minutes(60 * int(found[1])),) for cell in cells if (found := _MINUTES.fullmatch(cell))}
         cells = [
             cell
@@ -114,7 +116,7 @@ class Notation:
             and not _TRAIN.fullmatch(cell)
             and cell not in self.times
         ]
-        self._letters_are_halves = form == "12h" or (not form and _letters_are_halves(cells))
+        self._letters_are_halves = form == "12h" or (not form and not explained and _letters_are_halves(cells))
         whole = [cell for cell in cells if not shape(cell) and not self._is_footnoted(cell)]
         plain = parse_times(cell for cell in whole if not re.fullmatch(r"[\d.,]+", cell) or cell.count(".") == 2)[0]
         for cell in cells:

@@ -19,12 +19,14 @@ _PARTICLES = (
 _MOST_NEIGHBOURS = 12
 _AROUND_NAME = re.compile(r"(?i)^\d+\W+|\W+(?:station|stn|hbf)\W*$")
 _VERSION = re.compile(
-    r"(?i)\d\W+(?:actual|old|new|was|previous|original|revised|proposed|draft|copy|test|estimated|expected|delayed)\W*$"
+    r"\d\W+[a-z]{2}|\d ?(?:\(\D|\?)|(?i:\b(?:actual|old|new|original|revised|proposed|draft|estimated)\W*$)"
 )
+_REMARK = re.compile(r"^[a-z]{4}|(?i:\b(?:closed|only|request)\b)|^(?:[A-Z]{1,3}T|UTC.*|GMT.*|MSK)$")
 _HEADING_WORDS = re.compile(
     r"(?i)^(?:return|starts|ends|next|then|first|last|latest|earliest|due|ready|load|cost|version|until|late)$"
     r"|^(?:to|from|for|via|next) |\b(?:bus|coach|ferry|taxi|flight|connection|times?|opens?|closes?)$| (?:to|from|for) "
-    r"|\b(?:crew|driver|guard|shift|timetable|trains?)\b"
+    r"|\b(?:crew|driver|guard|shift|timetable|trains?|report(?:ing)?|clean(?:ed|ing)|prep\w*|stabl(?:ed|ing)|doors?|"
+    r"depot|book(?:ing|ed)?|sign|board|check|duty|break|relief|fuel\w*|shunt\w*|empty|finish|sunrise|sunset)\b"
 )
 
 
@@ -46,32 +48,39 @@ def doubt_odd_names(listed: list[Listed], log: Log) -> None:
         Rank.TRAINS,
     )
     log.doubt_of(
-        {f"{quoted(name)} ({place})": (name,) for name, place in stations.items() if _has_days(name)},
-        "These stations have days in their names, but their calls were taken for every day: {}. If trains do not call "
-        "there on the chosen day, pass over those times with --ignore.",
+        {f"{quoted(name)} ({place})": (name,) for name, place in stations.items() if _has_remark(name)},
+        "These stations have a remark in their names, but their times were taken as they stand, for every day: {}. If "
+        "trains do not call there on the chosen day, pass over those times with --ignore.",
         Rank.TRAINS,
     )
     log.doubt_of(
-        {f"{quoted(e.trip.name)} ({e.trip.calls[0].place})": () for e in listed if _is_version(e)},
-        "These were read as trains, but their names suggest other times than the plan's: {}. If so, pass over them "
-        "with --ignore.",
+        {f"{quoted(e.trip.name)} ({e.trip.calls[0].place})": () for e in _with_remarks(listed)},
+        "These were read as trains, but have a remark in their names: {}. If one does not run, pass over it with "
+        "--ignore.",
         Rank.TRAINS,
     )
     words = [entry for entry in listed if not re.search(r"\d", entry.trip.name) and entry.trip.calls]
+    unnamed = [entry for entry in listed if entry.trip.name.startswith("unnamed ") and entry.trip.calls]
+    alone = words * (2 * len(words) < len(listed)) + unnamed * (2 * len(unnamed) <= len(listed))
     log.doubt_of(
-        {f"{quoted(e.trip.name)} ({e.trip.calls[0].place})": () for e in words if 2 * len(words) < len(listed)},
+        {f"{quoted(e.trip.name)} ({e.trip.calls[0].place})": () for e in alone},
         "These were read as trains, but alone have no number: {}. If one is none, pass over it with --ignore.",
         Rank.TRAINS,
     )
 
 
-def _has_days(station: str) -> bool:
+def _has_remark(station: str) -> bool:
     remark = re.search(r"[(\[,–] ?(.+?)[)\]]?$", station[:200])
-    return bool(remark and mentions_days(remark[1]))
+    return bool(remark and (mentions_days(remark[1]) or (station[-1] in ")]" and _REMARK.search(remark[1]))))
 
 
-def _is_version(entry: Listed) -> bool:
-    return bool(entry.trip.calls and _VERSION.search(entry.trip.name))
+def _with_remarks(listed: list[Listed]) -> list[Listed]:
+    """The trains with words beside their number, unless all are named so and the words may be a name."""
+    numbered = [entry for entry in listed if entry.trip.calls and re.search(r"\d", entry.trip.name)]
+    worded = [
+        e for e in numbered if re.search(r"[^\W\d][a-z]{2}|[A-Z]{5}|\(\D|\?", e.trip.name.removeprefix("unnamed "))
+    ]
+    return [entry for entry in worded if len(worded) < len(numbered) or _VERSION.search(entry.trip.name)]
 
 
 def _look_alikes(listed: list[Listed]) -> Iterator[tuple[str, str]]:
@@ -93,8 +102,10 @@ def _are_alike(one: str, other: str) -> bool:
     short, long = sorted((_AROUND_NAME.sub("", name).casefold() for name in (one, other)), key=len)
     if short == long:
         return True
-    comparable = len(short) > 4 and re.findall(r"\d+", short) == re.findall(r"\d+", long)
-    return comparable and SequenceMatcher(None, short[:100], long[:100]).ratio() >= 0.8
+    if len(short) < 3 or re.findall(r"\d+", short) != re.findall(r"\d+", long):
+        return False
+    is_code = short.isascii() and len(short) < 5 and long.startswith(short)
+    return is_code or (len(short) > 4 and SequenceMatcher(None, short[:100], long[:100]).ratio() >= 0.8)
 
 
 def _is_phrase(name: str) -> bool:

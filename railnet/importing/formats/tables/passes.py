@@ -9,6 +9,7 @@ from railnet.phrases import counted
 
 # In a table of stops, more trains than this share skip a station at which another calls.
 _MOST_SKIPPING = 0.1
+_SAMPLE_TRAINS = 1000
 
 
 def tell_passes_from_stops(trips: list[Trip], log: Log) -> None:
@@ -29,6 +30,10 @@ def tell_passes_from_stops(trips: list[Trip], log: Log) -> None:
 
 
 def _list_every_station(trips: list[Trip]) -> bool:
-    skipping = skipping_hops(trips, lambda _: 1.0)
-    skippers = sum(any(pair(a.station, b.station) in skipping for a, b in pairwise(trip.calls)) for trip in trips)
-    return skippers <= _MOST_SKIPPING * len(trips)
+    # A large table of stops shows what it is in a sample already.
+    for sample in (trips[:: 1 + len(trips) // _SAMPLE_TRAINS], trips):
+        skipping = skipping_hops(sample, lambda _: 1.0)
+        skippers = sum(any(pair(a.station, b.station) in skipping for a, b in pairwise(trip.calls)) for trip in trips)
+        if skippers > _MOST_SKIPPING * len(trips):
+            return False
+    return True

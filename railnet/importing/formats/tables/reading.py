@@ -16,11 +16,13 @@ from railnet.importing.formats.tables.long import read_long
 from railnet.importing.formats.tables.long_headers import find_long_tables
 from railnet.importing.formats.tables.notation import FORMS
 from railnet.importing.formats.tables.odd_names import doubt_odd_names
+from railnet.importing.formats.tables.odd_runs import doubt_odd_runs
 from railnet.importing.formats.tables.passes import tell_passes_from_stops
 from railnet.importing.formats.tables.sheet import ALL, Sheet
-from railnet.importing.formats.tables.titles import apply_notes_on_trains, days_of_names, flag_unread_notes
+from railnet.importing.formats.tables.titles import Notes, apply_notes_on_trains, days_of_names
+from railnet.importing.formats.tables.unread import flag_other_period, flag_unread
 from railnet.importing.formats.tables.wide import read_wide
-from railnet.inference.log import Log
+from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Source, Trip
 from railnet.io.grids import HEADER_WITHIN_ROWS
 from railnet.io.limits import MOST_LISTED_TIMES, check_count
@@ -44,6 +46,8 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
     _check_columns(pages, headings, options.columns)
     listed: list[Listed] = []
     order: list[str] = []
+    timetables: list[Sheet] = []
+    others: list[Sheet] = []
     sheets = [Sheet(page.grid, headings, options.times, log, page.label, page.ignored, page.stem) for page in pages]
     for page, sheet in zip(pages, sheets, strict=True):
         log.account.enter(sheet)
@@ -53,14 +57,23 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
         trains, stations = _read_sheet(sheet, options)
         _add_days_of_names(trains, page, len(pages) > 1)
         listed += trains
+        (timetables if trains else others).append(sheet)
         order = max(order, stations, key=len)
         check_count(path.name, "listed calls", sum(len(entry.trip.calls) for entry in listed), MOST_LISTED_TIMES)
     if not listed:
         raise InputError(*map(_not_a_timetable, sheets))
+    log.doubt_of(
+        {sheet.grid.name: () for sheet in others},
+        "These hold no timetable, and nothing that they say of the trains was applied: {}.",
+        Rank.TRAINS,
+    )
+    if len(timetables) > 1:
+        log.assume_of((sheet.grid.name for sheet in timetables), "These were read as one timetable: {}.", 20)
     order = _spell_alike(listed, order, log)
     log.assume_of(order, "These headings are stations: {}.", 30)
     doubt_odd_names(listed, log)
     trips, date = select(listed, options, log)
+    doubt_odd_runs(trips, log)
     for trip in trips:
         _fill_distances(trip)
     tell_passes_from_stops(trips, log)
@@ -71,12 +84,14 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
 
 def _read_sheet(sheet: Sheet, options: Options) -> tuple[list[Listed], list[str]]:
     write_out_days(sheet)
-    tables = find_long_tables(sheet)
-    trains, stations = (read_long(sheet, tables, options.date), []) if tables else read_wide(sheet)
+    tables, notes = find_long_tables(sheet), Notes(sheet)
+    trains, stations = (read_long(sheet, tables, notes, options.date), []) if tables else read_wide(sheet, notes)
     if trains:
         split_by_date(trains, sheet, options.date)
         apply_notes_on_trains(trains, sheet)
-        flag_unread_notes(sheet)
+        flag_unread(sheet, trains, notes)
+        if options.date:
+            flag_other_period(sheet, options.date)
         if meaning := _SHAPES.get(sheet.notation.usual_shape):
             sheet.log.assume(f"In {sheet.grid.name}, bare numbers are {meaning}. --times says otherwise.")
     elif not sheet.unread(sheet.notation.holds_time):

@@ -23,6 +23,7 @@ class Row:
     call: Call
     route: str
     sequence: float | None = None
+    dwell_s: int = 0  # after its one time, or before it if negative
     footnote: str = ""
     noted_days: str = ""
     fault: str = ""

@@ -25,6 +25,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 ALL = slice(None)
 IGNORED = "passed over, as --ignore says"
+_WHEN = re.compile(r"(?i)\d[-/.:]\d|\d{4}|page")
 _OPEN, _USED = 0, 1
 _MOST_APART = 30  # runs of cells in one column that are named one by one
 
@@ -61,7 +62,12 @@ class Sheet:
         for row, column in np.argwhere(self.where(is_stamp)).tolist():
             texts = [cell for cell in self.cells[row].tolist() if cell]
             says_days = any(map(days_in, texts)) or (len(texts) > 2 and headings.role(texts[0]))
-            if len(texts) <= 4 and not self.cells[row, :column].any() and not says_days:
+            if (
+                len(texts) <= 4
+                and not self.cells[row, :column].any()
+                and not says_days
+                and _WHEN.search(" ".join(texts))
+            ):
                 self._remove(row, ALL, "a note on the document")
         self._write_out_dates()
         self.notation = Notation(self._distinct, form)
@@ -161,15 +167,30 @@ class Sheet:
         area = _area(rows, columns)
         self._state[area] = np.where(self._state[area] == _OPEN, self._reasons.index(reason), self._state[area])
 
-    def unread(self, test: Callable[[str], object]) -> list[tuple[int, int]]:
+    @property
+    def used(self) -> Mask:
+        return np.asarray(self._state == _USED)
+
+    def passed_over(self, reason: str) -> Mask:
+        return np.asarray(self._state == (self._reasons.index(reason) if reason in self._reasons else -1))
+
+    def open_where(self, test: Callable[[str], object]) -> Mask:
         """The cells that pass a test among those of which nothing is known yet."""
         still = self._state == _OPEN
-        passing = [code for code in np.unique(self._codes[still]).tolist() if test(self._distinct[code])]
-        return [(row, column) for row, column in np.argwhere(still & np.isin(self._codes, passing)).tolist()]
+        passing = [
+            code
+            for code in np.unique(self._codes[still]).tolist()
+            if self._distinct[code] and test(self._distinct[code])
+        ]
+        return np.asarray(still & np.isin(self._codes, passing))
+
+    def unread(self, test: Callable[[str], object]) -> list[tuple[int, int]]:
+        """The same as rows and columns."""
+        return [(row, column) for row, column in np.argwhere(self.open_where(test)).tolist()]
 
     def unused(self) -> Iterator[Unused]:
-        timed = self.where(self.notation.holds_time) & (self._state == _OPEN)
-        for place, texts in self._places(timed):
+        timed = self.open_where(self.notation.holds_time)
+        for place, texts in self.places(timed):
             yield Unused(
                 f"{self.grid.name} {place} ({texts}): railnet cannot tell of which train at which station this is the "
                 "time. Give it a heading, say what its heading means with --column ROLE=HEADING, or pass over it with "
@@ -178,13 +199,13 @@ class Sheet:
             )
         for state in np.unique(self._state[self._state != _USED]).tolist():
             why = f": {self._reasons[state]}" * (state != _OPEN)
-            for place, texts in self._places((self._state == state) & ~timed):
+            for place, texts in self.places((self._state == state) & ~timed):
                 yield Unused(f"{self.grid.name} {place} ({texts}){why}")
 
     def _flag(self, place: str) -> str:
         return f"--ignore '{self.label}!{place}'" if self.label else f"--ignore '{place}'"
 
-    def _places(self, cells: Mask) -> Iterator[tuple[str, str]]:
+    def places(self, cells: Mask) -> Iterator[tuple[str, str]]:
         """These cells as whole rows, then as runs down each column, each with the first of its texts."""
         if not cells.any():
             return

@@ -16,8 +16,9 @@ from railnet.importing.formats.tables.sheet import Mask, Sheet
 from railnet.importing.formats.tables.time_cells import steps_on
 from railnet.importing.formats.tables.titles import is_direction
 from railnet.inference.log import Rank
+from railnet.phrases import quoted, some
 
-_TRAIN_NUMBER = re.compile(r"^[A-Z]{0,3} ?\d+$|\d{3}|^\d[A-Z]\d\d$")
+_TRAIN_NUMBER = re.compile(r"^[A-Z]{0,3} ?\d+$|\d{3}|^\d[A-Z]\d\d$|(?i:^(?:train|trip|service|run|zug) ?#?\d)")
 _PLAIN_NUMBER = re.compile(r"\d+|\d[A-Z]\d\d")
 _KNOWN_LINES = ("days", "day", "date", "route", "km", "sequence", "ignore", "note", "origin", "destination")
 
@@ -129,7 +130,7 @@ def _is_under_blank_corner(sheet: Sheet, block: Block, head: list[int], rows: li
 def _with_numbers_as_names(sheet: Sheet, trains: Side) -> Side:
     """Numbers beside a blank corner name the trains sooner than words under a heading that is not known."""
     names = trains.names
-    if not names or not names.heading or sheet.role(names.heading) in ("train", "station", "stop"):
+    if not names or sheet.role(names.heading) in ("train", "station", "stop"):
         return trains
     is_named = sheet.headings.is_given(names.heading) or squeezed(names.heading) == "name"
     if is_named or all(map(_TRAIN_NUMBER.search, trains.texts)):
@@ -301,7 +302,14 @@ def _trains_are_rows(sheet: Sheet, top: Side, side: Side) -> bool:
         return lean > 0
     # A train's times are closer together than those of one station.
     along, down = _usual_step(sheet, side.timed, top.timed), _usual_step(sheet.turned(), top.timed, side.timed)
-    return along < down if max(along, down) > 3 * min(along, down) > 0 and not corner else lean > 0
+    are_rows = along < down if max(along, down) > 3 * min(along, down) > 0 and not corner else lean > 0
+    if abs(lean) < 1:
+        trains, stations = (some(map(quoted, axis.texts), 3) for axis in ((side, top) if are_rows else (top, side)))
+        sheet.log.doubt(
+            f"{sheet.place(top.names.line, side.names.line)} does not tell which side has the trains. {trains} were "
+            f"read as trains, and {stations} as stations. Write Train or Station there, for the names below it."
+        )
+    return are_rows
 
 
 def _usual_step(sheet: Sheet, rows: list[int], columns: list[int]) -> float:

@@ -16,6 +16,7 @@ from railnet.importing.formats.tables.sides import Side
 from railnet.importing.formats.tables.time_cells import NEXT_CALL_S, NO_CALLS, steps_on
 from railnet.inference.log import Rank
 from railnet.model.clock import DAY_S
+from railnet.phrases import quoted
 
 _CONNECTIONS = re.compile(r"(?i)(?:\w+ )?(?:connections|connecting \w+|anschlüsse|correspondances)(?: \w+){0,3}:?")
 _WITH_DISTANCE = re.compile(r"(.+?) ?\((km [\d.,]+|[\d.,]+ ?(?:km|mi|miles))\)")
@@ -73,6 +74,7 @@ def station_lines(sheet: Sheet, trains: Side, stations: Side) -> list[StationLin
             if placed := _WITH_DISTANCE.fullmatch(name[:200]):
                 lines[-1].name, lines[-1].km = placed[1], distances([placed[2]], "").get(placed[2])
     lines = _without_strays(sheet, lines, trains.timed)
+    _doubt_ends(sheet, lines, column)
     _tick_off(sheet, lines, trains, stations)
     _add_distances(sheet, lines, stations)
     return lines
@@ -115,6 +117,20 @@ def _without_strays(sheet: Sheet, lines: list[StationLine], columns: list[int]) 
                 continue
         kept.append(line)
     return kept
+
+
+def _doubt_ends(sheet: Sheet, lines: list[StationLine], column: int) -> None:
+    """An unmarked row after a station that has only arrivals, or before one that has only departures."""
+    ends = [(lines[:3], "departure"), (lines[:-4:-1], "arrival")] if len(lines) > 2 else []
+    cases = {
+        f"{quoted(end.name)} ({sheet.place(end.row, column)})": (end.name,)
+        for (end, inner, third), only in ends
+        if not end.event and inner.event == only and len({end.name, inner.name, third.name}) == 3
+    }
+    sentence = (
+        "These were read as stations, but lie beyond where the trains begin or end: {}. If one is none, --ignore it."
+    )
+    sheet.log.doubt_of(cases, sentence, Rank.TRAINS)
 
 
 def _is_no_call(sheet: Sheet, lines: list[StationLine], end: int, columns: list[int]) -> bool:

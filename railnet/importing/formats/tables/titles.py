@@ -5,17 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railnet.errors import InputError
 from railnet.importing.formats.day_words import DATE
 from railnet.importing.formats.days import MONTH, WEEKDAY, parse_date
-from railnet.importing.formats.running_days import days_in, is_running_days, mentions_days, mentions_holidays
+from railnet.importing.formats.running_days import days_in, is_running_days
 from railnet.importing.formats.selection import Listed
-from railnet.importing.formats.tables.intervals import gives_end, is_repeat
-from railnet.importing.formats.tables.labels import signs_of, without_signs
+from railnet.importing.formats.tables.labels import half_of_day, signs_of, without_signs
 from railnet.importing.formats.tables.sheet import ALL, Sheet
-from railnet.inference.log import Rank
 from railnet.model.names import whole_number
-from railnet.phrases import quoted
 
 _DIRECTION = re.compile(
     r"\b(?:(?:north|south|east|west|in|out)-?(?:bound|wards?)|read (?:down|up)|towards?|direction|richtung)\b|[上下]行"
@@ -27,14 +23,19 @@ _LEGEND = re.compile(rf"(?:(?i:notes?|key):? )?{_KEY}(?: ?[=:–—-] ?| +|(?<=\
 _BEFORE_DATE = re.compile(
     rf"^(?i:(?:timetable|schedule|trains|service|date)(?: for| on|:)? )?(?:{WEEKDAY},? (?=\d|{MONTH}))?", re.IGNORECASE
 )
-_CANCELLED = re.compile(r"cancell?ed|suspended|withdrawn|not running|fällt aus|supprimé|停运|停駛|運休", re.IGNORECASE)
-_CANCELLED_NAME = re.compile(rf"~~.+~~|.+\W(?:{_CANCELLED.pattern})\W?|\W?(?:{_CANCELLED.pattern})\W.+", re.IGNORECASE)
-_SEASON = re.compile(rf"\b(?:summer|winter|seasonal|school|term)\b.*\b(?:only|days)|\b(?:from|until|till) (?:{DATE})")
+CANCELLED = re.compile(r"cancell?ed|suspended|withdrawn|not running|fällt aus|supprimé|停运|停駛|運休", re.IGNORECASE)
+_CANCELLED_NAME = re.compile(rf"~~.+~~|.+\W(?:{CANCELLED.pattern})\W?|\W?(?:{CANCELLED.pattern})\W.+", re.IGNORECASE)
 _OF_TRAINS = re.compile(r"(?i:trains?|services?|nos?\.) ((?:[A-Z]*\d\w*(?:,| and|, and| &)? )+)(\D.*)", re.DOTALL)
 # Any other word beside the days may narrow them, or make the remark one on a call or a buffet.
 _OF_RUNNING = (
     "this these the train trains service services runs run operates operate will does is are on only note all "
     "throughout year round timetable"
+)
+_OF_TITLES = "to from via and for of line schedule times"
+_PERIOD = re.compile(
+    rf"{MONTH}(?:[ry]|uary|ruary|ch|il|e|ust|tember|ober|ember)?|spring|summer|autumn|fall|winter|school|term|alternate"
+    r"|first|second|third|last|some|certain|special",
+    re.IGNORECASE,
 )
 
 
@@ -62,6 +63,8 @@ class Notes:
         self._sheet = sheet
         self._legend: dict[str, tuple[str, int]] = {}
         self._explained: set[str] = set()
+        self.half_read: set[str] = set()  # titles that say more than their days
+        self.legends: set[str] = set()  # the cells that explain footnotes
         filled = (sheet.cells != "").sum(axis=1)
         few = np.flatnonzero((filled > 0) & (filled <= 3))
         for row, line in zip(few.tolist(), sheet.cells[few].tolist(), strict=True):
@@ -69,6 +72,7 @@ class Notes:
             entries = [[line] for line in re.split(r"\n|; ", cells[0])] if len(cells) == 1 else [cells]
             for parts in (_LEGEND.fullmatch(" ".join(entry)[:300]) for entry in entries if is_legend(entry)):
                 self._explained.add(parts[1] if parts else "")
+                self.legends.update(cells)
                 if parts and (days := _days_of_remark(parts[2])):
                     self._legend[parts[1]] = days, row
         alone = sheet.cells[filled == 1].ravel().tolist()
@@ -78,7 +82,12 @@ class Notes:
         self._dates = dates if len(dates) > 1 else {}
 
     def of_title(self, text: str) -> str:
-        return self._dates.get(text) or days_in(text)
+        days = self._dates.get(text) or days_in(text)
+        rest = re.findall(r"\w+", re.sub(f"(?i){re.escape(days)}", " ", text[:300])) if days else []
+        # Names, as of the line, have capitals. Other words may narrow the days, as in "Saturdays in term".
+        if text not in self._dates and any(_may_narrow(word) for word in rest):
+            self.half_read.add(text)
+        return days
 
     def of_footnote(self, key: str) -> str:
         """By the letters beside a time, which may be a code such as SO."""
@@ -106,6 +115,11 @@ class Notes:
         return whole_number(without_signs(name)), self.of_footnote(signs_of(name))
 
 
+def _may_narrow(word: str) -> bool:
+    plain = word.lower() in f"{_OF_RUNNING} {_OF_TITLES}".split() or is_direction(word) or half_of_day(word) is not None
+    return not plain and (word.islower() or bool(_PERIOD.fullmatch(word)))
+
+
 def _days_of_remark(text: str) -> str:
     """The days in a sentence that says no more than when a train runs. "Calls at Birch on Sundays" gives none."""
     for sentence in re.split(r"(?<=[a-z]{4})\. ", text[:300]):
@@ -117,7 +131,7 @@ def _days_of_remark(text: str) -> str:
 
 
 def is_cancellation(note: str) -> bool:
-    return bool(_CANCELLED.fullmatch(note))
+    return bool(CANCELLED.fullmatch(note))
 
 
 def apply_notes_on_trains(trains: list[Listed], sheet: Sheet) -> None:
@@ -133,30 +147,6 @@ def apply_notes_on_trains(trains: list[Listed], sheet: Sheet) -> None:
             sheet.use(row, column)
             for entry in named:
                 entry.days = (days, *entry.days)
-
-
-def flag_unread_notes(sheet: Sheet) -> None:
-    """Words that nothing has used may still change which trains run."""
-    cases: dict[str, tuple[str, ...]] = {}
-    for row, column in sheet.unread(lambda cell: sheet.is_label(cell) and _changes_trains(cell))[:1000]:
-        text = sheet.cells[row, column]
-        if is_repeat(text) and (gives_end(text) or text.lower() in ("every", "until")):
-            raise InputError(
-                f"{sheet.place(row, column)}: railnet cannot tell which train {quoted(text)} repeats. Put the words "
-                f"where that train's repeats would stand, or pass over them with {sheet.remedy(row, column)}."
-            )
-        cases[f"{sheet.place(row, column)} ({quoted(text)})"] = ()
-    sheet.log.doubt_of(cases, "These notes may say when trains run, and were not applied: {}.", Rank.TRAINS)
-    timed = sheet.unread(lambda cell: sheet.is_label(cell) and re.search(r"\b\d\d?:\d\d\b", cell))[:1000]
-    cases = {f"{sheet.place(*cell)} ({quoted(sheet.cells[cell])})": () for cell in timed}
-    sheet.log.doubt_of(cases, "These words hold times, which were not used: {}.", Rank.TRAINS)
-
-
-def _changes_trains(text: str) -> bool:
-    if len(text) < 3:
-        return False
-    of_days = days_in(text) or mentions_days(text) or mentions_holidays(text) or _SEASON.search(text[:300].lower())
-    return bool(is_repeat(text) or of_days or _CANCELLED.match(text))
 
 
 def days_of_names(*names: str, several: bool) -> tuple[str, ...]:

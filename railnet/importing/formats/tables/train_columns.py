@@ -8,7 +8,7 @@ import numpy as np
 from railnet.importing.formats.headings import is_blank, is_mark
 from railnet.importing.formats.running_days import days_in
 from railnet.importing.formats.tables.intervals import is_repeat
-from railnet.importing.formats.tables.labels import event, half_of_day
+from railnet.importing.formats.tables.labels import event, half_of_day, is_ellipsis
 from railnet.importing.formats.tables.repeats import Repeat
 from railnet.importing.formats.tables.sheet import Mask, Sheet
 from railnet.importing.formats.tables.sides import Side
@@ -78,7 +78,10 @@ class TrainColumns:
                 sheet.pass_over(rows, column, "running times from 0:00")
             else:
                 self._add_train(column)
-        self._add_margins([train for train in self._found if isinstance(train, Train)])
+        trains = [train for train in self._found if isinstance(train, Train)]
+        for train in trains if self._next.direction else ():
+            train.direction = train.direction or "no title"
+        self._add_margins(trains)
         return self._found
 
     @property
@@ -116,7 +119,7 @@ class TrainColumns:
         """The cells of a column of arrivals or departures that has no time, beside the train's other column."""
         texts, name = self.sheet.cells[rows, column].tolist(), self._name_before(column + 1)
         plain = all(is_mark(text) or event(text, self.sheet.headings) or text == name for text in texts)
-        if not plain or self._with_times.isdisjoint((column - 1, column + 1)):
+        if not plain or all(map(is_ellipsis, texts)) or self._with_times.isdisjoint((column - 1, column + 1)):
             return []
         return [row for row, text in zip(rows, texts, strict=True) if not self._is_lost_name(row, column, text)]
 

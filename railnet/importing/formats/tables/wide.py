@@ -24,11 +24,10 @@ from railnet.inference.trips import Call, Trip
 from railnet.io.limits import MOST_LISTED_TIMES, check_count
 
 
-def read_wide(sheet: Sheet) -> tuple[list[Listed], list[str]]:
+def read_wide(sheet: Sheet, notes: Notes) -> tuple[list[Listed], list[str]]:
     """Every train on the sheet, and the stations in their order."""
     timed = time_cells(sheet)
     check_count(sheet.grid.name, "times", int(timed.sum()), MOST_LISTED_TIMES)
-    notes = Notes(sheet)
     listed: list[Listed] = []
     order: list[str] = []
     before: dict[str, Listed] = {}

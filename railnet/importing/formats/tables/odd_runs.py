@@ -1,0 +1,82 @@
+"""Runs that suggest that a table was misread, though each of its cells makes sense."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from railnet.inference.log import Log, Rank
+from railnet.inference.trips import Call, Trip
+from railnet.model.clock import DAY_S
+from railnet.phrases import quoted
+
+_MOST_VERSIONS = 3  # more trains of one name are named after their line
+_UNSTEADY_S = 600
+
+
+def doubt_odd_runs(trips: list[Trip], log: Log) -> None:
+    """Put them under "Check first"."""
+    runs = [(trip.name, calls) for trip in trips if (calls := [call for call in trip.calls if call.times])]
+    versions: dict[tuple[str, str, str], dict[tuple[int | None, ...], str]] = defaultdict(dict)
+    for name, calls in runs:
+        times = tuple(call.departure or call.arrival for call in calls)
+        versions[name, calls[0].station, calls[-1].station].setdefault(times, calls[0].place)
+    log.doubt_of(
+        {
+            f"{key[0]} ({' and '.join(own.values())})": ()
+            for key, own in versions.items()
+            if 1 < len(own) <= _MOST_VERSIONS
+        },
+        "These trains are listed more than once, with other times: {}. If only one is meant, pass over the rest with "
+        "--ignore.",
+        Rank.TRAINS,
+    )
+    log.doubt_of(
+        {f"{trip.name} at {call.station} ({call.place})": () for trip in trips if (call := _return(trip.calls))},
+        "These trains call twice at a station: {}. If another train begins there, give it a name of its own.",
+        Rank.TRAINS,
+    )
+    log.doubt_of(
+        {
+            f"{name} ({calls[0].place})": ()
+            for name, calls in runs
+            if len(calls) > 1 and calls[0].times[0] == calls[-1].times[-1]
+        },
+        "These trains end at the time at which they begin: {}. Check that those are their times.",
+        Rank.TRAINS,
+    )
+    log.doubt_of(
+        {f"{quoted(call.station)} ({call.place})": (call.station,) for call in _odd_ends([run for _, run in runs])},
+        "These were read as the first or last station, but their distances or running times are unlike the others: {}. "
+        "If one is none, pass over it with --ignore.",
+        Rank.TRAINS,
+    )
+
+
+def _return(calls: list[Call]) -> Call | None:
+    """The first call at a station that the train has left before, unless it ends a ring."""
+    seen = {call.station for call in calls[:1]}
+    for before, call in pairwise(calls):
+        if call.station in seen and call.station != before.station and (call is not calls[-1] or len(seen) < 3):
+            return call
+        seen.add(call.station)
+    return None
+
+
+def _odd_ends(runs: list[list[Call]]) -> list[Call]:
+    """Where every train begins or ends, a line of other numbers may have been taken for a station."""
+    runs = [calls for calls in runs if len(calls) > 2]
+    if len({calls[0].station for calls in runs}) > 2 < len({calls[-1].station for calls in runs}):
+        return []
+    seconds: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for start, end in (hop for calls in runs for hop in pairwise(calls) if hop[0].station != hop[1].station):
+        seconds[start.station, end.station].append((end.times[0] - start.times[-1]) % DAY_S)
+    unsteady = {hop for hop, own in seconds.items() if max(own) >= max(2 * min(own), min(own) + _UNSTEADY_S)}
+    inner = {call.station for calls in runs for call in calls[1:-1]}
+    measured = {call.station for calls in runs for call in calls if call.km is not None}
+    furthest = max((call.km or 0 for calls in runs for call in calls), default=0)
+    odd: dict[str, Call] = {}
+    for end, beside in (pair for calls in runs for pair in (calls[:2], calls[:-3:-1])):
+        # A first station's distance is often left blank for 0, but then the next one's is not 0.
+        unmeasured = end.station not in measured and beside.km in (0, furthest)
+        if end.station not in inner and (unmeasured or (unsteady and all(end.station in hop for hop in unsteady))):
+            odd.setdefault(end.station, end)
+    return list(odd.values())
