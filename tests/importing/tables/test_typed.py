@@ -291,6 +291,10 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
             "fit between two calls, but their heading names no station: t.csv cell B3",
         ),
         ("Station,1, / Ash,8:00,8:01 / Birch,8:10,8:14", "'unnamed 2' (t.csv cell C2)"),
+        ("Train,Closed on,Ash,Birch / 1,Sun,8:00,8:10", "taken for running days: t.csv cell B1 ('Closed on')"),
+        ("Train,Buffet,Station,Time / 1,Sun,Ash,8:00 / 1,Sun,Birch,8:10", "taken for running days: t.csv cell B1"),
+        ("Train 1 - cancelled / Station,Time / Ash,8:00 / Birch,8:10", "t.csv cell A1 ('Train 1 - cancelled')"),
+        ("Saturdays / Station,1,3 / Ash,23:30,0:30 / Birch,23:40,0:40", "start of the day: 3 (t.csv cell C3)"),
         ("Station,1,3 / Ash,09:00,05:30 / Birch,09:10,05:40", "t.csv cell C2: 05:30 follows 09:00"),
     ],
 )

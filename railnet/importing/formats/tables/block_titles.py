@@ -7,11 +7,11 @@ from railnet.importing.formats.running_days import days_in
 from railnet.importing.formats.tables.blocks import Block
 from railnet.importing.formats.tables.labels import half_in, half_of_day
 from railnet.importing.formats.tables.sheet import Sheet
-from railnet.importing.formats.tables.titles import Notes, is_legend
+from railnet.importing.formats.tables.titles import Notes, is_direction, is_legend
 from railnet.importing.formats.tables.twelve_hours import half_of_sheet
 
 _TRAIN_IN_TITLE = re.compile(
-    r"(?:(?i:train|service|zug|车次|車次)\W*(?:(?i:no|nr|number)\W+)?)?([A-Z]{0,4} ?\d\w*)(?:[ :,].*)?"
+    r"(?:(?i:train|service|zug|车次|車次)\W*(?:(?i:no|nr|number)\W+)?)?([A-Z]{0,4} ?\d\w*)([ :,].*)?"
 )
 
 
@@ -69,7 +69,8 @@ def train_of_title(sheet: Sheet, block: Block) -> str:
     for row in block.head[::-1]:
         for column in block.columns:
             if found := _TRAIN_IN_TITLE.fullmatch(sheet.cells[row, column][:200]):
-                sheet.use(row, column)
+                if not found[2] or is_direction(f"train{found[2]}"):
+                    sheet.use(row, column)
                 return found[1]
     return ""
 

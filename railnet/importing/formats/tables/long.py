@@ -94,6 +94,8 @@ class _Reader:
             for role, column in roles.items()
         }
         self._refuse_overflow(table)
+        if "days" in roles:
+            self.notes.under_heading(sheet.cells[table.header[-1], roles["days"]])
         headings = " ".join(
             cell for role in roles.keys() & TIME_ROLES for cell in sheet.cells[table.header, roles[role]]
         )

@@ -1,8 +1,10 @@
 """Runs that suggest that a table was misread, though each of its cells makes sense."""
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import islice, pairwise
 
+from railnet.importing.formats.days import NIGHT_ENDS_S
+from railnet.importing.formats.selection import Listed
 from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Call, Trip
 from railnet.model.clock import DAY_S
@@ -47,6 +49,22 @@ def doubt_odd_runs(trips: list[Trip], log: Log) -> None:
         {f"{quoted(call.station)} ({call.place})": (call.station,) for call in _odd_ends([run for _, run in runs])},
         "These were read as the first or last station, but their distances or running times are unlike the others: {}. "
         "If one is none, pass over it with --ignore.",
+        Rank.TRAINS,
+    )
+
+
+def doubt_night_trains(listed: list[Listed], log: Log) -> None:
+    """A train at 0:30 that follows the evening's last may run on the morning after its days."""
+    firsts = [(entry, call) for entry in listed for call in islice((c for c in entry.trip.calls if c.times), 1)]
+    log.doubt_of(
+        {
+            f"{entry.trip.name} ({call.place})": ()
+            for (other, before), (entry, call) in pairwise(firsts)
+            if call.times[-1] < NIGHT_ENDS_S and before.times[-1] > DAY_S - NIGHT_ENDS_S and not call.day
+            if call.station == before.station and entry.days == other.days and (entry.days or before.times[-1] >= DAY_S)
+        },
+        "These trains follow the evening's last, but were taken to run at the start of the day: {}. If they run after "
+        "its end, write their times as 24:30.",
         Rank.TRAINS,
     )
 

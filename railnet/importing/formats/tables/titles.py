@@ -31,6 +31,7 @@ _OF_RUNNING = (
     "this these the train trains service services runs run operates operate will does is are on only note all "
     "throughout year round timetable"
 )
+_OF_DAYS = re.compile(r"(?i)freq\w*\.?|operation|operating|calendar|when")
 _OF_TITLES = "to from via and for of line schedule times"
 _PERIOD = re.compile(
     rf"{MONTH}(?:[ry]|uary|ruary|ch|il|e|ust|tember|ober|ember)?|spring|summer|autumn|fall|winter|school|term|alternate"
@@ -64,6 +65,7 @@ class Notes:
         self._legend: dict[str, tuple[str, int]] = {}
         self._explained: set[str] = set()
         self.half_read: set[str] = set()  # titles that say more than their days
+        self.over_days: set[str] = set()  # headings that are not known
         self.legends: set[str] = set()  # the cells that explain footnotes
         filled = (sheet.cells != "").sum(axis=1)
         few = np.flatnonzero((filled > 0) & (filled <= 3))
@@ -88,6 +90,11 @@ class Notes:
         if text not in self._dates and any(_may_narrow(word) for word in rest):
             self.half_read.add(text)
         return days
+
+    def under_heading(self, heading: str) -> None:
+        """Take note that days stand under this heading. "Closed on" or "Buffet" would give them another meaning."""
+        if heading and not self._sheet.role(heading) and not days_in(heading) and not _OF_DAYS.fullmatch(heading):
+            self.over_days.add(heading)
 
     def of_footnote(self, key: str) -> str:
         """By the letters beside a time, which may be a code such as SO."""

@@ -171,6 +171,8 @@ class TrainColumns:
                 text = own or text * spans
                 if train.take(margin.kind, text, self.notes):
                     sheet.use(margin.line, train.columns)
+            if margin.kind == "days":
+                self.notes.under_heading(margin.heading)
             if margin.kind in ("days", "route", "date") and sheet.is_label(margin.heading):
                 sheet.use(margin.line, [c for c in self._margins if sheet.cells[margin.line, c] == margin.heading])
         marked = [place for place, train in enumerate(trains) if train.half is not None]

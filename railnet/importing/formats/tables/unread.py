@@ -38,7 +38,8 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
                 f"{sheet.place(row, column)}: railnet cannot tell which train {quoted(text)} repeats. Put the words "
                 f"where that train's repeats would stand, or pass over them with {sheet.remedy(row, column)}."
             )
-    timed = sheet.where(sheet.notation.times.__contains__) & sheet.used
+    is_time = sheet.notation.times.__contains__ if sheet.notation.usual_shape else sheet.notation.is_like_time
+    timed = sheet.where(is_time) & sheet.used
     timed[:, 0] = False  # numbers there are more likely names
     named = _headed(sheet.where(lambda cell: sheet.role(cell) == "ignore" and sheet.headings.is_given(cell)), timed)
 
@@ -50,6 +51,11 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
     flag(
         sheet.open_where(lambda cell: sheet.is_label(cell) and _changes_trains(cell)),
         "These notes may say when trains run, and were not applied: {}.",
+    )
+    flag(
+        sheet.where(notes.over_days.__contains__),
+        "The days under these headings were taken for running days: {}. If they are not, pass over the heading with "
+        "--ignore, or give --column except= with it.",
     )
     flag(sheet.where(notes.half_read.__contains__), "Of these titles, only the running days were understood: {}.")
     flag(
@@ -102,7 +108,8 @@ def _among_times(sheet: Sheet, timed: Mask, named: Mask) -> Mask:
     )
     headings = sheet.open_where(lambda cell: sheet.role(cell) or _PAGE.search(cell)) & ~rows
     # A direction right above times, with no header of its own, may turn the stations round.
-    headings |= sheet.open_where(is_direction) & ~rows & ~np.roll(rows, -1)
+    alone = (sheet.cells != "").sum(axis=1, keepdims=True) == 1
+    headings |= sheet.open_where(is_direction) & ~(alone & np.roll(rows, -1))
     cells = unread & (timed.any(axis=0) | np.logical_or.accumulate(rows)) & ~headings & ~named
     # Their own heading says most of them.
     cells[:-1] |= cells[1:] & unread[:-1]

@@ -116,6 +116,7 @@ class _WideTable:
             )
             text = "" if fit_other_heading([sheet.cells[row, column]], heading) else sheet.cells[row, column]
             if text and train.take("days" if is_days else "note", text, self.notes):
+                self.notes.under_heading(heading)
                 sheet.use(row, [column, *(self._margins if is_days else ())])
         entry.fault = train.fault
         return entry
