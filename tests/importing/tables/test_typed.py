@@ -35,6 +35,7 @@ def typed(write):
         "Station,1,3 / Ash,08 00,14 30 / Birch,08a10,14 40 / Cedar,08 22,14 52",
         "Station,1,3 / Ash,8:00,1430 / Birch,8:10,1440 / Cedar,8:22,1452",
         "Train,Ash,Birch,Cedar / 1,8.00,8.10,8.22 / 3,14:30,14:40,14:52",
+        "Station,1,3 / Ash,8:00 AM,2:30 PM / Birch,8:10 ″,2:40 ″ / Cedar,8:22 ↓,2:52 ↓",
         "Nr,Ash,Birch,Cedar / 1,0800,0810,0822 / 3,1430,1440,1452",
         "Station,1,3 / Ash,eight o'clock,2:30 pm / Birch,ten past eight,twenty to three pm / Cedar,8:22,2:52 pm",
         "Station,1,3 / ,AM,PM / Ash,8:00,2:30 / Birch,8:10,2:40 / Cedar,8:22,2:52",
@@ -295,6 +296,10 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Train,Buffet,Station,Time / 1,Sun,Ash,8:00 / 1,Sun,Birch,8:10", "taken for running days: t.csv cell B1"),
         ("Train 1 - cancelled / Station,Time / Ash,8:00 / Birch,8:10", "t.csv cell A1 ('Train 1 - cancelled')"),
         ("Saturdays / Station,1,3 / Ash,23:30,0:30 / Birch,23:40,0:40", "start of the day: 3 (t.csv cell C3)"),
+        ("Station,1 / Ash,9:00 AM / Birch,3:00 / Cedar,11:00 / Elm,6:00", "even their way is a guess: 1 (t.csv cell"),
+        ("Train,Station,Time / 1,Ash,8:00 / 1,Elm,8:10 / 1,Elm,8:30 / 1,Elm,8:50", "1 at Elm (t.csv cell C5)"),
+        (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
+        ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Station,1,3 / Ash,09:00,05:30 / Birch,09:10,05:40", "t.csv cell C2: 05:30 follows 09:00"),
     ],
 )

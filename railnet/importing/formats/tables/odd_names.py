@@ -23,7 +23,7 @@ _VERSION = re.compile(
 )
 _REMARK = re.compile(r"^[a-z]{4}|(?i:\b(?:closed|only|request)\b)|^(?:[A-Z]{1,3}T|UTC.*|GMT.*|MSK)$")
 _HEADING_WORDS = re.compile(
-    r"(?i)^(?:return|starts|ends|next|then|first|last|latest|earliest|due|ready|load|cost|version|until|late)$"
+    r"(?i)^(?:return|out|in|back|starts|ends|next|then|first|last|latest|earliest|due|ready|load|cost|version|until|late)$"
     r"|^(?:to|from|for|via|next) |\b(?:bus|coach|ferry|taxi|flight|connection|times?|opens?|closes?)$| (?:to|from|for) "
     r"|\b(?:crew|driver|guard|shift|timetable|trains?|report(?:ing)?|clean(?:ed|ing)|prep\w*|stabl(?:ed|ing)|doors?|"
     r"depot|book(?:ing|ed)?|sign|board|check|duty|break|relief|fuel\w*|shunt\w*|empty|finish|sunrise|sunset)\b"
@@ -61,7 +61,7 @@ def doubt_odd_names(listed: list[Listed], log: Log) -> None:
     )
     words = [entry for entry in listed if not re.search(r"\d", entry.trip.name) and entry.trip.calls]
     unnamed = [entry for entry in listed if entry.trip.name.startswith("unnamed ") and entry.trip.calls]
-    alone = words * (2 * len(words) < len(listed)) + unnamed * (2 * len(unnamed) <= len(listed))
+    alone = words * (2 * len(words) <= len(listed)) + unnamed * (2 * len(unnamed) <= len(listed))
     log.doubt_of(
         {f"{quoted(e.trip.name)} ({e.trip.calls[0].place})": () for e in alone},
         "These were read as trains, but alone have no number: {}. If one is none, pass over it with --ignore.",

@@ -1,7 +1,8 @@
 """Runs that suggest that a table was misread, though each of its cells makes sense."""
 
 from collections import defaultdict
-from itertools import islice, pairwise
+from itertools import groupby, islice, pairwise
+from operator import attrgetter
 
 from railnet.importing.formats.days import NIGHT_ENDS_S
 from railnet.importing.formats.selection import Listed
@@ -70,12 +71,15 @@ def doubt_night_trains(listed: list[Listed], log: Log) -> None:
 
 
 def _return(calls: list[Call]) -> Call | None:
-    """The first call at a station that the train has left before, unless it ends a ring."""
-    seen = {call.station for call in calls[:1]}
-    for before, call in pairwise(calls):
-        if call.station in seen and call.station != before.station and (call is not calls[-1] or len(seen) < 3):
+    """The first call at a station that the train has left before, unless it ends a ring, or that has a third time."""
+    seen: set[str] = set()
+    for station, group in groupby(calls, attrgetter("station")):
+        *others, call = group
+        if station in seen and (call is not calls[-1] or len(seen) < 3):
             return call
-        seen.add(call.station)
+        if others and len({time for other in (*others, call) for time in other.times}) > 2:
+            return call
+        seen.add(station)
     return None
 
 

@@ -32,7 +32,7 @@ _OF_RUNNING = (
     "throughout year round timetable"
 )
 _OF_DAYS = re.compile(r"(?i)freq\w*\.?|operation|operating|calendar|when")
-_OF_TITLES = "to from via and for of line schedule times"
+_OF_TITLES = "to from via and for of line schedule times public bank holiday holidays"
 _PERIOD = re.compile(
     rf"{MONTH}(?:[ry]|uary|ruary|ch|il|e|ust|tember|ober|ember)?|spring|summer|autumn|fall|winter|school|term|alternate"
     r"|first|second|third|last|some|certain|special",

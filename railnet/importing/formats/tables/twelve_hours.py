@@ -17,6 +17,7 @@ from railnet.inference.log import Rank
 from railnet.inference.trips import Call
 from railnet.model.clock import DAY_S, spoken_clock
 
+_SURE_STEP_S = 3 * HOUR_S
 _OF_WHOLE_SHEET = re.compile(r"all times\b.{0,20}", re.IGNORECASE)
 _NAMES_PM = re.compile(r"(?<![\w.])(?<!\d )p\.?m\b|^(?:afternoon|evening)(?: \w+)?$|^night$", re.IGNORECASE)
 
@@ -72,7 +73,7 @@ def settle_halves(trains: list[Listed], sheet: Sheet, earlier: Sequence[Listed] 
     only_pm = (
         bool(stated) and min(stated) >= HALF_DAY_S and any(len(times) > 1 and _all_stated(times) for _, times in runs)
     )
-    followers = []
+    followers, unsure = [], {}
     for entry, times in runs:
         key = entry.days, _direction(entry, runs[0][0])
         anchor = next((place for place, time in enumerate(times) if not isinstance(time, EitherHalf)), None)
@@ -81,12 +82,21 @@ def settle_halves(trains: list[Listed], sheet: Sheet, earlier: Sequence[Listed] 
             before = starts.get(key, NIGHT_ENDS_S) - HOUR_S
             times[0] = (before + (times[0] - before) % HALF_DAY_S) % DAY_S
             followers.append(f"{entry.trip.name} at {spoken_clock(times[0])}")
+        unsaid = [isinstance(time, EitherHalf) for time in times]
         _carry(times, anchor or 0)
+        if not late and any(
+            any(unsaid[n : n + 2]) and step % DAY_S > _SURE_STEP_S for n, step in enumerate(np.diff(times))
+        ):
+            unsure[f"{entry.trip.name} ({entry.trip.calls[0].place})"] = ()
         starts[key] = times[0]
         settled = iter(times)
         for call in entry.trip.calls:
             call.arrival, call.departure = (t if t is None else next(settled) for t in (call.arrival, call.departure))
     sheet.log.assume_of(followers, "A train without AM or PM follows the one listed before it: {}.")
+    sentence = (
+        "These trains go hours between two times without AM or PM, so that even their way is a guess: {}. Add them."
+    )
+    sheet.log.doubt_of(unsure, sentence, Rank.TRAINS)
 
 
 def _afternoon_starts(earlier: Sequence[Listed], first: Listed) -> dict[tuple[object, ...], int]:

@@ -9,7 +9,7 @@ import pandas as pd
 from railnet.errors import InputError
 from railnet.importing.formats.day_words import DATE
 from railnet.importing.formats.days import parse_date
-from railnet.importing.formats.headings import is_blank
+from railnet.importing.formats.headings import is_blank, is_mark, is_pass_mark
 from railnet.importing.formats.running_days import days_in, mentions_days, mentions_holidays
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.dwells import is_dwell_heading
@@ -27,7 +27,8 @@ _SEASON = re.compile(rf"\b(?:summer|winter|seasonal|school|term)\b.*\b(?:only|da
 _ON_ALL_TIMES = re.compile(r"(?i)\b(?:earlier|later|add|subtract|ahead|behind|zone|utc|gmt|decimal|minutes|seconds)\b")
 _VALID = re.compile(r"\b(?:[Vv]alid|VALID|[Ee]ffective|EFFECTIVE)\b")
 _PAGE = re.compile(r"(?i)\bcont(?:inued|'?d)?\b|^(?:page|table) \d+$")
-_ORNAMENTS = ".… ↓↑▼♿✈\ufe0f"
+_SYMBOL = re.compile(r"[?\u25a0-\u27bf\U0001f300-\U0001faff]|^[*†‡§¶#]+$")
+_ORNAMENTS = ".… ″〃↓↑▼♿✈\ufe0f"
 
 
 def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
@@ -146,12 +147,12 @@ def _footnoted(sheet: Sheet, trains: list[Listed], notes: Notes) -> Mask:
 
     def key(cell: str) -> str:
         if cell in notation.times:
-            letters = notation.footnotes.get(cell, "")
+            letters = notation.footnotes.get(cell, "").strip(_ORNAMENTS)
             return "" if letters and event(letters, sheet.headings) else letters or cell[0] * (cell[0] in "([~")
         if sheet.role(cell) in TIME_ROLES:
             return "".join(re.findall(r"[(\[](?!(?i:hh?.?mm|24|12|[ap]\.?m|local)).+", cell))
-        if not cell.strip("?"):
-            return cell
+        if _SYMBOL.search(cell) and (is_mark(cell) or not signs_of(cell)):
+            return "" if is_pass_mark(cell) or notes.of_footnote(cell) else cell
         signs = signs_of(cell).strip(_ORNAMENTS) if cell[0] != "#" or not all_numbered else ""
         return "" if signs and re.search(r"\d", cell) and notes.of_footnote(signs) else signs
 
