@@ -2,19 +2,22 @@
 
 python -m benchmarks.refusals
 
-Each source is as large as the other limits let it be, and crosses its own limit only near its end.
+Each source is as large as the other limits let it be, and crosses its own limit only near its end. One source
+just inside the limits is then imported, which takes some minutes.
 """
 
 from __future__ import annotations
 
 import argparse
+import json
 import sys
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from itertools import chain
+from itertools import chain, product, zip_longest
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import openpyxl
@@ -69,7 +72,7 @@ def write_csv(path: Path, rows: Rows) -> None:
 def write_workbook(path: Path, rows: Rows) -> None:
     """With shared strings and spreadsheet times, as Excel saves it. openpyxl would take minutes."""
     strings: dict[str, int] = {}
-    letters = [get_column_letter(column) for column in range(1, 3000)]
+    letters = [get_column_letter(column) for column in range(1, 16_385)]
 
     def cell(text: str) -> str:
         if ":" in text:
@@ -115,6 +118,23 @@ def write_feed(folder: Path, timetable: Timetable) -> None:
         write_csv(folder / f"{name}.txt", chain([header.split()], rows))
 
 
+def write_diagram(path: Path, timetable: Timetable) -> None:
+    line = {
+        "name": "main",
+        "stations": [{"zhanming": f"Halt {n}", "licheng": 3 * n} for n in range(timetable.stations)],
+    }
+    trains = [
+        {
+            "checi": [f"T{train}", f"T{train}", ""],
+            "timetable": [
+                {"zhanming": f"Halt {n}", "ddsj": f"{a}:00", "cfsj": f"{d}:00"} for n, a, d in timetable.of(train)
+            ],
+        }
+        for train in timetable.trains
+    ]
+    path.write_text(json.dumps({"line": line, "trains": trains}))
+
+
 def write_sources(folder: Path, timetable: Timetable) -> None:
     folder.mkdir()
     writers: dict[str, Callable[[Path, Rows], None]] = {"csv": write_csv, "xlsx": write_workbook}
@@ -125,7 +145,17 @@ def write_sources(folder: Path, timetable: Timetable) -> None:
                 write(folder / f"{shape.__name__}-{suffix}" / f"part{number}.{suffix}", shape(part))
     write_csv(folder / "titled.csv", chain([["Mondays to Fridays"]], timetable.long()))
     write_feed(folder / "feed", timetable)
-    for name, spelt in (("sections", "Halt {}"), ("aliases", "HALT {} station")):
+    write_diagram(folder / "diagram.pyetgr", timetable)
+    for suffix, write in writers.items():
+        for number, part in enumerate(timetable.parts(2)):
+            columns = zip_longest(*part.wide(), fillvalue="")
+            write(folder / f"across-{suffix}" / f"part{number}.{suffix}", map(list, columns))
+    write_csv(folder / "network" / "timetable.csv", timetable.long())
+    write_csv(
+        folder / "network" / "stations.csv",
+        [["station", "tracks"], *([f"Halt {n}", "2"] for n in range(timetable.stations))],
+    )
+    for name, spelt in (("network/sections", "Halt {}"), ("aliases", "HALT {} station")):
         rows = (["main", spelt.format(n), str(3 * n)] for n in range(timetable.stations))
         write_csv(folder / f"{name}.csv", chain([["section", "station", "km"]], rows))
 
@@ -134,41 +164,62 @@ SOURCES = {
     "A row per call, CSV": "long.csv",
     "The same, with days in a title": "titled.csv",
     "The same, with `--ignore`": "long.csv --ignore C2",
-    "The same, with `--sections`": "long.csv --sections {}/sections.csv",
-    "The same, with stations spelt otherwise": "long.csv --sections {}/aliases.csv",
-    "The same, in 12 files": "long-csv",
-    "A row per call, workbook": "long.xlsx",
+    "The same, with `--sections` spelt otherwise": "long.csv --sections {}/aliases.csv",
+    "The same, in 12 CSV files": "long-csv",
+    "The same, in a workbook": "long.xlsx",
     "The same, in 12 workbooks": "long-xlsx",
-    "Trains against stations, CSV": "wide.csv",
-    "The same, with `--sections` spelt otherwise": "wide.csv --sections {}/aliases.csv",
-    "The same, in 12 CSV files": "wide-csv",
-    "Trains against stations, workbook": "wide.xlsx",
-    "The same, in a dozen workbooks": "wide-xlsx",
+    "A row per train, CSV": "wide.csv",
+    "A row per train, with `--sections` spelt otherwise": "wide.csv --sections {}/aliases.csv",
+    "A row per train, in 12 CSV files": "wide-csv",
+    "A row per train, in a workbook": "wide.xlsx",
+    "A row per train, in 12 workbooks": "wide-xlsx",
+    "A column per train, in 2 CSV files": "across-csv",
+    "A column per train, in 2 workbooks": "across-xlsx",
     "GTFS": "feed",
     "GTFS with `--ignore`": "feed --ignore T1",
-    "GTFS with `--sections`": "feed --sections {}/aliases.csv",
+    "GTFS with `--sections` spelt otherwise": "feed --sections {}/aliases.csv",
+    "pyETRC diagram": "diagram.pyetgr",
+    "A network, by `railnet info`": "network",
 }
 
 
-def measure(name: str, work: Path) -> dict[str, object]:
+def measure(name: str, work: Path, runs: int) -> dict[str, object]:
     row: dict[str, object] = {"Source": name}
+    peak_mb = 0.0
     for limit in PAST:
         source, *flags = (word.format(work / limit) for word in SOURCES[name].split())
-        done = run(*RAILNET, "import", work / limit / source, *flags, "--out", work / "network", exit_code=2)
-        if "limit" not in done.errors:
-            sys.exit(f"{name} was refused for another reason than its {limit}:\n{done.errors}")
-        row[f"Too many {limit}"] = f"{done.seconds:.1f} s, {done.peak_mb:.0f} MB"
-    return row
+        command = ["info"] if source == "network" else ["import", *flags, "--out", work / "out"]
+        done = [run(*RAILNET, *command, work / limit / source, exit_code=2) for _ in range(runs)]
+        if "limit" not in done[0].errors:
+            sys.exit(f"{name} was refused for another reason than its {limit}:\n{done[0].errors}")
+        row[f"Too many {limit} (s)"] = f"{median(each.seconds for each in done):.1f}"
+        peak_mb = max(peak_mb, *(each.peak_mb for each in done))
+    return row | {"Memory (MB)": round(peak_mb)}
+
+
+def measure_inside(work: Path) -> dict[str, object]:
+    """19,000 trains of 50 calls, five minutes apart on each of 40 stretches of one line."""
+    rows = (
+        [f"T{train}", f"Halt {train % 40 * 49 + call}", *(f"{m // 60}:{m % 60:02d}" for m in (minute, minute + 1))]
+        for train, call in product(range(19_000), range(50))
+        for minute in [train // 40 * 5 + 4 * call]
+    )
+    write_csv(work / "inside.csv", chain([["train", "station", "arrival", "departure"]], rows))
+    done = run(*RAILNET, "import", work / "inside.csv", "--out", work / "out")
+    return {"Trains": 19_000, "Calls": 950_000, "Seconds": round(done.seconds), "Memory (MB)": round(done.peak_mb)}
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--runs", type=int, default=1, help="of each refusal, of which the median is given")
+    runs = parser.parse_args().runs
     with on_this_machine(), tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
         # A command's peak memory would count that of the process that starts it.
         with ProcessPoolExecutor(1) as writer:
             list(writer.map(write_sources, (work / limit for limit in PAST), PAST.values()))
-        print_table("The whole command", (measure(name, work) for name in SOURCES))
+        print_table("Refusals, the whole command", (measure(name, work, runs) for name in SOURCES))
+        print_table("An import just inside the limits", [measure_inside(work)])
 
 
 if __name__ == "__main__":

@@ -16,16 +16,20 @@ QUICK_BYTES = 100_000
 MOST_TOML_BYTES = 1024**2
 
 
+class LimitError(InputError):
+    """Nothing more of such an input is worth reading."""
+
+
 def check_count(source: str, what: str, count: int, most: int) -> None:
     """Refuse more than ``most`` stations, trains or calls."""
     if count > most:
-        raise InputError(f"{source} has more than {most:,} {what}, railnet's limit. Keep only the lines that you need.")
+        raise LimitError(f"{source} has more than {most:,} {what}, railnet's limit. Keep only the lines that you need.")
 
 
 def check_bytes(source: str, size: int, most: int = MOST_UNPACKED_BYTES) -> None:
     """Refuse a file, or the unpacked content of an archive, that is too large."""
     if size > most:
-        raise InputError(
+        raise LimitError(
             f"{source} holds {_spoken_size(size)}, and railnet's limit is {_spoken_size(most)}. "
             "Check that it is the right file, and keep only the part that you need."
         )

@@ -15,7 +15,7 @@ from railnet.check.conflicts import find_conflicts
 from railnet.errors import InputError, did_you_mean, noting
 from railnet.inference.routing import Router
 from railnet.io.folders import check_vacant, check_writable, has_mark, replace_files, settled
-from railnet.io.limits import MOST_CALLS, MOST_STATIONS, MOST_TRAINS, check_count
+from railnet.io.limits import MOST_CALLS, MOST_STATIONS, MOST_TRAINS, LimitError, check_count
 from railnet.io.lines import TRACK_COLUMNS, parse_sections, parse_stations
 from railnet.io.links import check_links, parse_links
 from railnet.io.tables import Table, normal_heading, read_table
@@ -136,9 +136,13 @@ class _Reading:
         return f"{stem}.csv" in self.files or f"{stem}.xlsx" in self.files
 
     def attempt(self, step: Callable[..., _Part], *arguments: Any) -> _Part | None:
-        with noting(self.problems):
+        try:
             return step(*arguments)
-        return None
+        except LimitError:
+            raise
+        except InputError as error:
+            self.problems += error.problems
+            return None
 
     def table(self, stem: str, required: Sequence[str], most_rows: int) -> Table:
         path = self.files.get(f"{stem}.csv") or self.files.get(f"{stem}.xlsx")

@@ -35,6 +35,14 @@ def test_a_network_saved_by_a_spreadsheet_is_the_same_network(read):
     assert_same(read(), read(timetable=timetable.encode("utf-16"), sections=sections))
 
 
+def test_nothing_more_is_read_of_a_network_past_a_limit(tmp_path):
+    (tmp_path / "stations.csv").write_text("station,tracks\n" + "".join(f"S{n},2\n" for n in range(2001)))
+    (tmp_path / "timetable.csv").write_text("no header")
+    with pytest.raises(InputError, match="more than 2,000 stations") as refusal:
+        railnet.read_network(tmp_path)
+    assert len(refusal.value.problems) == 1
+
+
 def test_a_clock_that_starts_again_at_midnight_counts_on(read):
     network = read(
         timetable="train,station,arrival,departure\nN,Ash,,23:50\nN,Bex,23:59,0:01\nN,Col,0:12,\nM,Ash,,5:00\nM,Bex,5:10,"

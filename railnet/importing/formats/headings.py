@@ -21,13 +21,13 @@ _SPELLINGS = {
     ),
     "arrival": (
         "arrival arrivaltime arr arrtime arrv arrvtime arrive arrives arrivetime scheduledarrival plannedarrival "
-        "sta arrivals arriving arriv ar schedarr ankunft ank arrivée llegada arrivo aankomst ankomst "
+        "sta arrivals arriving arriv ar schedarr ankunft ank an arrivée llegada arrivo aankomst ankomst "
         "到达 到達 到达时间 到達時間 到站 到站时间 到站時間 到达时刻 到達時刻 到点 到點 到时 抵達 抵達時間 到 着 "
         "到着 도착"
     ),
     "departure": (
         "departure departuretime dep deptime depart departs departtime scheduleddeparture planneddeparture std "
-        "leave leaves leavetime starttime departures departing dept dp lv scheddep abfahrt abf départ dép salida "
+        "leave leaves leavetime starttime departures departing dept dp lv scheddep abfahrt abf ab départ dép salida "
         "partenza vertrek avgång avgang "
         "出发 出發 出发时间 出發時間 发车 發車 发车时间 發車時間 开车 開車 开车时间 開車時間 离站 離站 离站时间 "
         "離站時間 出发时刻 出發時刻 发点 开点 開點 发时 开时 发 發 开 開 発 出発 출발"

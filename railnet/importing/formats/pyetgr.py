@@ -3,21 +3,23 @@
 import json
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from railnet.errors import InputError
-from railnet.importing.formats.selection import Listed, Options, select
+from railnet.importing.formats.selection import Listed, Options, same_ids, select
+from railnet.importing.formats.size import check_calls
 from railnet.inference.account import Checklist
 from railnet.inference.distances import LEAST_KM
 from railnet.inference.log import Log
 from railnet.inference.sections import sections_table
 from railnet.inference.trips import Call, Link, Pair, Source, Station, Trip, pair, stretches
 from railnet.io.cells import parse_time
-from railnet.io.limits import MOST_CALLS, MOST_STATIONS, check_count
+from railnet.io.limits import MOST_CALLS, MOST_STATIONS, MOST_TRAINS, check_count
 from railnet.io.lines import MOST_KM
 from railnet.io.pyetgr import DOWN, OWN_KEY, UP
 from railnet.io.text import decode, read_bytes
@@ -54,6 +56,7 @@ def is_diagram(path: Path) -> bool:
 def read_pyetgr(path: Path, options: Options, log: Log) -> Source:
     """The diagram's lines and trains. A train's type counts as its route."""
     text = decode(read_bytes(path), path.name)
+    check_count(path.name, "calls", text.count('"ddsj"'), MOST_CALLS)
     try:
         diagram = json.loads(text)
     except json.JSONDecodeError as error:
@@ -67,6 +70,8 @@ def read_pyetgr(path: Path, options: Options, log: Log) -> Source:
     # A yard, written station::yard, counts as its station unless the line lists that very yard.
     ids = {_bare(place.name): place.id for place in reversed(places)} | {place.name: place.id for place in places}
     trains = _get(diagram, "trains", list, path.name)
+    if len(trains) > MOST_TRAINS:
+        _check_trains(trains, ids, path.name, options)
     listed = [_train(train, ids, path.name, number) for number, train in enumerate(trains, 1)]
     check_count(path.name, "calls", sum(len(entry.trip.calls) for entry in listed), MOST_CALLS)
     trips, date = select(listed, options, log)
@@ -82,6 +87,25 @@ def read_pyetgr(path: Path, options: Options, log: Log) -> Source:
         exported=lines[0].direction is not None,
         links=_rotations(_get(diagram, "circuits", list, path.name, []), trips, path.name, log),
     )
+
+
+def _check_trains(trains: list[object], ids: dict[str, str], file: str, options: Options) -> None:
+    """Count those of the chosen types that run on the lines, before their times are read."""
+    wanted, codes = {route.strip().casefold() for route in options.routes}, {name: n for n, name in enumerate(ids)}
+    runs = [
+        [
+            codes.get(str(row.get("zhanming")), len(ids))
+            for row in _get(train, "timetable", list, file, [])
+            if isinstance(row, dict)
+        ]
+        for train in trains
+        if not wanted or _get(train, "type", str, file, "").casefold() in wanted
+    ]
+    stations = {codes[name]: (key, Station(name)) for name, key in ids.items()}
+    if not options.on_sections:
+        options = replace(options, on_sections=set(ids.values()), match=same_ids)
+    numbers = np.repeat(np.arange(len(runs)), list(map(len, runs)))
+    check_calls(file, numbers, np.fromiter(chain(*runs), int), stations, options)
 
 
 def _account_for(diagram: dict[str, Any], trips: list[Trip], on_lines: set[str], file: str, log: Log) -> None:

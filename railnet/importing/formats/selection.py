@@ -27,6 +27,10 @@ _NO_TRAIN = re.compile(
 )
 
 
+def same_ids(stations: dict[str, Station]) -> dict[str, str]:
+    return {key: key for key in stations}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The user's choices, as :func:`railnet.import_network` describes them."""
@@ -37,7 +41,7 @@ class Options:
     other_inputs: Sequence[Path]  # the lists of stations and sections, which may lie in the timetable's folder
     on_sections: Collection[str] = ()  # the stations of the user's sections
     # Which of the user's stations each of a source's is.
-    match: Callable[[dict[str, Station]], dict[str, str]] = lambda own: {key: key for key in own}
+    match: Callable[[dict[str, Station]], dict[str, str]] = same_ids
     times: str = ""
     encoding: str = ""
     ignore: Sequence[str] = ()

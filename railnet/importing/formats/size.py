@@ -38,7 +38,7 @@ def check_calls(
     if options.on_sections:
         matches = options.match(dict(stations.values()))
         ids = {stop: key for stop, key in ids.items() if matches.get(key) in options.on_sections}
-    numbers = np.full(stops.max(initial=0) + 1, -1)
+    numbers = np.full(max([stops.max(initial=0), *ids]) + 1, -1)
     numbers[list(ids)] = pd.factorize(np.array(list(ids.values()), object))[0]
     at = numbers[stops]
     # An arrival and a departure may be listed apart.

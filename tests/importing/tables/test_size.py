@@ -1,6 +1,7 @@
 """Sources past a limit are refused before they are read, and those that the user's choices bring under it are not."""
 
 import datetime
+import json
 
 import pytest
 
@@ -102,6 +103,25 @@ def test_a_feed_is_counted_before_its_calls_are_read(tmp_path):
         read(feed)
     assert list(read(feed, ignore=["2"]).trains) == ["1"]
     assert "1" in read(feed, on_sections={"A", "B"}).trains
+
+
+def test_a_diagrams_trains_are_counted_by_their_type(tmp_path, monkeypatch):
+    monkeypatch.setattr("railnet.importing.formats.pyetgr.MOST_TRAINS", 3)
+    line = {"stations": [{"zhanming": "Ash", "licheng": 0}, {"zhanming": "Elm", "licheng": 1}]}
+    trains = [
+        {
+            "checi": [name],
+            "type": days,
+            "timetable": [
+                {"zhanming": s, "ddsj": time(name, m), "cfsj": time(name, m)} for s, m in (("Ash", 10), ("Elm", 12))
+            ],
+        }
+        for name, days in list(DAYS.items())[:4]
+    ]
+    (tmp_path / "t.pyetgr").write_text(json.dumps({"line": line, "trains": trains}))
+    with pytest.raises(railnet.InputError, match=r"t\.pyetgr has more than 3 trains"):
+        read(tmp_path / "t.pyetgr")
+    assert railnet.import_network(tmp_path / "t.pyetgr", routes="mon").network.train_names == ["T1"]
 
 
 def test_an_outline_has_the_cells_that_are_read(tmp_path):

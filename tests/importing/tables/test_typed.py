@@ -37,6 +37,7 @@ def typed(write):
         "Train,Ash,Birch,Cedar / 1,8.00,8.10,8.22 / 3,14:30,14:40,14:52",
         "Station,1,3 / Ash,8:00 AM,2:30 PM / Birch,8:10 ″,2:40 ″ / Cedar,8:22 ↓,2:52 ↓",
         "Nr,Ash,Birch,Cedar / 1,0800,0810,0822 / 3,1430,1440,1452",
+        "Station,1,3 / Ash,'0800,'1430 / Birch,'0810,'1440 / Cedar,'0822,'1452",
         "Station,1,3 / Ash,eight o'clock,2:30 pm / Birch,ten past eight,twenty to three pm / Cedar,8:22,2:52 pm",
         "Station,1,3 / ,AM,PM / Ash,8:00,2:30 / Birch,8:10,2:40 / Cedar,8:22,2:52",
         "Station,1,3 / Ash,8:00,2:30 / Birch,8:10,2:40 / Cedar,8:22,2:52 / ,am,pm",
@@ -300,6 +301,8 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Train,Station,Time / 1,Ash,8:00 / 1,Elm,8:10 / 1,Elm,8:30 / 1,Elm,8:50", "1 at Elm (t.csv cell C5)"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
+        ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),
+        ("Train,Station,Time,Day / 1,Ash,8:00,1 / 1,Elm,8:10,1 / 3,Ash,9:00,2 / 3,Elm,9:10,2", "same one: 3 (t.csv"),
         ("Station,1,3 / Ash,09:00,05:30 / Birch,09:10,05:40", "t.csv cell C2: 05:30 follows 09:00"),
     ],
 )

@@ -25,6 +25,7 @@ from railnet.importing.formats.tables.sheet import Sheet
 from railnet.importing.formats.tables.time_cells import NO_CALLS
 from railnet.importing.formats.tables.titles import Notes, is_cancellation, is_legend
 from railnet.importing.formats.tables.twelve_hours import begin_in_half, half_of_sheet, settle_halves, with_half
+from railnet.inference.log import Rank
 from railnet.inference.trips import Call, Trip
 from railnet.io.cells import parse_flag
 from railnet.model.clock import DAY_S
@@ -51,7 +52,14 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
         reader.read(table)
     if reader.problems:
         raise InputError(*reader.problems[:_MOST_PROBLEMS])
-    found = [(rows[0].number, reader.listed(rows)) for rows in runs(reader.rows)]
+    trains = runs(reader.rows)
+    first_day = min((rows[0].call.day for rows in trains), default=0)
+    sheet.log.doubt_of(
+        {f"{rows[0].train} ({rows[0].call.place})": () for rows in trains if rows[0].call.day > max(first_day, 1)},
+        "These trains begin on a later day than others, but were taken for the same one: {}. If not, give dates.",
+        Rank.TRAINS,
+    )
+    found = [(rows[0].number, reader.listed(rows)) for rows in trains]
     settle_halves([entry for _, entry in found], sheet)
     for row in (row for row in reader.rows if row.dwell_s and row.call.times):
         time = row.call.times[0]

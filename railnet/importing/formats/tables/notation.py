@@ -206,7 +206,7 @@ class Notation:
             # 8:58/02 ends in the next hour.
             hour = re.sub(r"\d+", lambda old: str(int(old[0]) + (both[3] < both[2])).zfill(len(old[0])), both[1])
             return [both[1] + both[2], hour + both[3]]
-        joined = re.sub(r"^'(.+)'$|(?<=\d )\((\d\d?[:.h]\d\d)\)$", r"\1\2", cell)
+        joined = re.sub(r"^'(.+?)'?$|(?<=\d )\((\d\d?[:.h]\d\d)\)$", r"\1\2", cell)
         joined = re.sub(r"(?<![\w.])((?<!\d )[a-zA-Z]{1,3}\.?|dep\.?|d|ab) (?=\d)", r"\1", joined)
         pieces = [cell] if is_dated(cell) else [piece for piece in _BETWEEN_TWO.split(joined) if piece]
         parts, notes = [], []

@@ -78,13 +78,15 @@ def _with_remarks(listed: list[Listed]) -> list[Listed]:
     """The trains with words beside their number, unless all are named so and the words may be a name."""
     numbered = [entry for entry in listed if entry.trip.calls and re.search(r"\d", entry.trip.name)]
     worded = [
-        e for e in numbered if re.search(r"[^\W\d][a-z]{2}|[A-Z]{5}|\(\D|\?", e.trip.name.removeprefix("unnamed "))
+        e
+        for e in numbered
+        if re.search(r"[^\W\d][a-z]{2}|[a-z]\.|[A-Z]{5}|\(\D|\?", e.trip.name.removeprefix("unnamed "))
     ]
     return [entry for entry in worded if len(worded) < len(numbered) or _VERSION.search(entry.trip.name)]
 
 
 def _look_alikes(listed: list[Listed]) -> Iterator[tuple[str, str]]:
-    """Stations with nearly one name and a common neighbour, of which no train calls at both."""
+    """Stations with nearly one name and a common neighbour, of which no train calls at both, or side by side."""
     ways = {tuple(call.station for call in entry.trip.calls if call.times) for entry in listed}
     neighbours, callers = defaultdict(set), defaultdict(set)
     for number, way in enumerate(ways):
@@ -95,7 +97,20 @@ def _look_alikes(listed: list[Listed]) -> Iterator[tuple[str, str]]:
     pairs = {
         pair for own in neighbours.values() if len(own) <= _MOST_NEIGHBOURS for pair in combinations(sorted(own), 2)
     }
-    return (pair for pair in sorted(pairs) if callers[pair[0]].isdisjoint(callers[pair[1]]) and _are_alike(*pair))
+    yield from (pair for pair in sorted(pairs) if callers[pair[0]].isdisjoint(callers[pair[1]]) and _are_alike(*pair))
+    yield from ((a, b) for a, own in neighbours.items() for b in sorted(own) if a < b and _are_two_events(a, b))
+
+
+def _are_two_events(one: str, other: str) -> bool:
+    """Whether two names differ only by what may mean arrival and departure, as "Elm In" and "Elm Out" do."""
+    return _without_short_word(one) == _without_short_word(other)
+
+
+def _without_short_word(name: str) -> str:
+    stem, _, word = name.rpartition(" ")
+    letters = word.strip("().")
+    is_short = letters.isalpha() and (len(letters) < 4 or letters.islower() or word.endswith("."))
+    return stem if stem and is_short and not (letters.isupper() and len(letters) == 1) else name
 
 
 def _are_alike(one: str, other: str) -> bool:

@@ -85,9 +85,7 @@ class Notes:
 
     def of_title(self, text: str) -> str:
         days = self._dates.get(text) or days_in(text)
-        rest = re.findall(r"\w+", re.sub(f"(?i){re.escape(days)}", " ", text[:300])) if days else []
-        # Names, as of the line, have capitals. Other words may narrow the days, as in "Saturdays in term".
-        if text not in self._dates and any(_may_narrow(word) for word in rest):
+        if text not in self._dates and says_more_than_days(text):
             self.half_read.add(text)
         return days
 
@@ -120,6 +118,12 @@ class Notes:
         if (parts := re.fullmatch(r"([A-Z][a-z]{2}\D*) (\d+)", name[:200])) and is_running_days(parts[1]):
             return parts[2], parts[1]
         return whole_number(without_signs(name)), self.of_footnote(signs_of(name))
+
+
+def says_more_than_days(title: str) -> bool:
+    """Names, as of the line, have capitals. Other words may narrow the days, as in "Saturdays in term"."""
+    days = days_in(title)
+    return bool(days) and any(map(_may_narrow, re.findall(r"\w+", re.sub(f"(?i){re.escape(days)}", " ", title[:300]))))
 
 
 def _may_narrow(word: str) -> bool:

@@ -18,7 +18,7 @@ from railnet.importing.formats.tables.labels import event, is_ellipsis, signs_of
 from railnet.importing.formats.tables.long_headers import TIME_ROLES
 from railnet.importing.formats.tables.sheet import Mask, Sheet
 from railnet.importing.formats.tables.time_cells import NEXT_CALL_S, NO_CALLS
-from railnet.importing.formats.tables.titles import CANCELLED, Notes, is_direction
+from railnet.importing.formats.tables.titles import CANCELLED, Notes, is_direction, says_more_than_days
 from railnet.inference.log import Rank
 from railnet.phrases import quoted
 
@@ -58,6 +58,8 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
         "The days under these headings were taken for running days: {}. If they are not, pass over the heading with "
         "--ignore, or give --column except= with it.",
     )
+    if says_more_than_days(sheet.grid.title):
+        sheet.log.doubt(f"Of the name of {sheet.grid.name}, only the running days were understood.")
     flag(sheet.where(notes.half_read.__contains__), "Of these titles, only the running days were understood: {}.")
     flag(
         sheet.open_where(lambda cell: sheet.is_label(cell) and re.search(r"\b\d\d?:\d\d\b", cell)),
@@ -151,6 +153,8 @@ def _footnoted(sheet: Sheet, trains: list[Listed], notes: Notes) -> Mask:
             return "" if letters and event(letters, sheet.headings) else letters or cell[0] * (cell[0] in "([~")
         if sheet.role(cell) in TIME_ROLES:
             return "".join(re.findall(r"[(\[](?!(?i:hh?.?mm|24|12|[ap]\.?m|local)).+", cell))
+        if sheet.role(cell):
+            return ""
         if _SYMBOL.search(cell) and (is_mark(cell) or not signs_of(cell)):
             return "" if is_pass_mark(cell) or notes.of_footnote(cell) else cell
         signs = signs_of(cell).strip(_ORNAMENTS) if cell[0] != "#" or not all_numbered else ""
