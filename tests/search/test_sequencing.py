@@ -14,7 +14,7 @@ from railnet.search.kernel.records import Policy
 from railnet.search.methods import annealing
 from railnet.search.methods.chains import SequenceChain
 from railnet.search.problem import formulate
-from railnet.search.sequencing.building import build_sequences, timetable_of
+from railnet.search.sequencing.building import build_sequences, favouring_the_punctual, timetable_of
 from railnet.search.statement.building import state_rules
 from railnet.search.statement.records import NEVER
 from railnet.search.tree import SearchTree
@@ -33,7 +33,7 @@ def started(scenario, objective="weighted-delay"):
 def annealed(state, seed=1):
     chain = SequenceChain(state, seed)
     for horizon in (2, NEVER):
-        assert chain.reach(horizon)
+        assert chain.reach(horizon, state)
         for temperature in (900, 200, 0):
             chain.run(20_000, temperature)
     return chain
@@ -71,6 +71,21 @@ def test_the_fast_train_leaves_a_queue_first():
     _, start, state = started(place(network, railnet.Blockage("B", "C", start="8:05", minutes=35)))
     departures = timetable_of(annealed(state).state, start)["departure"]
     assert departures[[5, 1]].tolist() == [8 * 3600 + 40 * 60, 8 * 3600 + 44 * 60]
+
+
+def test_a_heavy_train_that_could_be_on_time_is_favoured_and_then_counts_as_before():
+    trains = {f"T{place}": f"A 8:{5 * place:02}, B 8:{10 + 5 * place}, C 8:{20 + 5 * place}" for place in range(6)}
+    trains["heavy"] = "A 8:35, B 8:45, C 8:55"
+    network = builders.network(trains, {"main": "A 0, B 20, C 40"}, grades={"heavy": 9, "T0": 9})
+    tree, start, state = started(place(network, railnet.Blockage("A", "B", start="7:59", minutes=31)))
+    favoured = favouring_the_punctual(state, tree.problem.statement, start)
+    factors = favoured.visits["departure_weight"][::3] / state.visits["departure_weight"][::3]
+    assert factors[:6].tolist() == [1] * 6
+    assert factors[6] > 1
+    chain = annealed(favoured)
+    assert chain.reach(NEVER, state)
+    leaf = tree.approach(timetable_of(chain.state, start))
+    assert chain.counters.cost / 3600 == pytest.approx(leaf.objective_h, rel=0.01)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import cycle, islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from railnet.search.front import Objectives, non_dominated
 from railnet.search.kernel.records import UNBOUNDED, Point, State
 from railnet.search.methods.chains import MarkovChain, Schedule, SequenceChain, cool, expected_steps
 from railnet.search.methods.task import Task
-from railnet.search.sequencing.building import build_sequences, timetable_of
+from railnet.search.sequencing.building import build_sequences, favouring_the_punctual, timetable_of
 from railnet.search.statement.records import NEVER, Timing
 from railnet.search.tables import Table, copied, same_rows
 from railnet.search.tree import SearchTree, copy_state
@@ -37,8 +38,22 @@ _ADJUSTMENT_PRICES = (0.25, 1.0)
 
 # A case is dense if so many calls are late.
 _DENSE_CALLS = 200
-# Of the sequencing: each stage's horizon in segments, its chains, its temperatures, and where it ends in the budget.
-_STAGES = ((6, 8, (0.55, 0.1), 0.42), (10, 4, (0.14, 0.07), 0.58), (NEVER, 2, (0.085, 0.015), 0.72))
+
+
+class _Stage(NamedTuple):
+    horizon: int  # in segments beyond a disturbance
+    chains: int
+    temperatures: tuple[float, float]
+    until_used: float
+    favours_the_punctual: bool
+
+
+_STAGES = (
+    _Stage(7, 8, (0.55, 0.1), 0.42, favours_the_punctual=True),
+    _Stage(10, 4, (0.16, 0.1), 0.5, favours_the_punctual=True),
+    _Stage(10, 4, (0.12, 0.07), 0.6, favours_the_punctual=False),
+    _Stage(NEVER, 2, (0.085, 0.015), 0.74, favours_the_punctual=False),
+)
 # The kernel then anneals its plan from here.
 _AFTER_TEMPERATURE = 0.08
 # The last share of each stage is cold, so that chance does not decide which chains are the best.
@@ -143,12 +158,13 @@ class Annealer:
         if not (state := build_sequences(self.problem.statement, start)):
             return False
         states, least_steps = [state], _LEAST_STEPS_PER_LATE_CALL * self._late_calls(start)
-        for horizon, most, temperatures, until_used in _STAGES:
+        favoured = favouring_the_punctual(state, self.problem.statement, start)
+        for horizon, most, temperatures, until_used, favours in _STAGES:
             if horizon < NEVER and self.used >= until_used:
                 continue
             pairs = min(most // 2, max(1, (until_used - self.used) * expected_steps(self.budget) // least_steps // 2))
             chains = [SequenceChain(state, self._seed()) for state in islice(cycle(states), 2 * int(pairs))]
-            if not (chains := [chain for chain in chains if chain.reach(horizon)]):
+            if not (chains := [chain for chain in chains if chain.reach(horizon, favoured if favours else state)]):
                 return False
             self._cool_sequences(chains, temperatures, until_used)
             states = [chain.state for chain in sorted(chains, key=lambda chain: chain.counters.cost)]

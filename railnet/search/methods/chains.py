@@ -89,9 +89,12 @@ class SequenceChain:
     def trials(self) -> int:
         return int(self.counters.move - self._first_move)
 
-    def reach(self, horizon: int) -> bool:
+    def reach(self, horizon: int, weighed_like: Sequences) -> bool:
         """False if the trains further on find no order."""
-        self.counters.horizon = horizon
+        self.state = self.state._replace(to_go=weighed_like.to_go)
+        for name in ("arrival_weight", "departure_weight"):
+            self.state.visits[name] = weighed_like.visits[name]
+        self.counters.horizon, self.counters.is_stale = horizon, True
         return resequence(self.state, 0)
 
     def run(self, steps: int, temperature: float) -> None:

@@ -17,12 +17,12 @@ _NO_CHANGE = 0.5
 
 @entry
 def resequence(arrays: Sequences, work: int) -> bool:
-    """Sequence the lines up to the horizon if that is new, and improve them for so much work. False at a dead end."""
+    """Sequence the lines to the horizon if they are stale, and improve them for so much work. False at a dead end."""
     state = by_reference(arrays)
     counters, until_work = state.counters[0], state.counters[0].work + work
-    while counters.reached_horizon < counters.horizon or (counters.work < until_work and counters.candidate_count):
+    while counters.is_stale or (counters.work < until_work and counters.candidate_count):
         counters.move, counters.last_line, counters.work = counters.move + 1, NONE, counters.work + 5
-        is_new = counters.reached_horizon < counters.horizon
+        is_new, counters.is_stale = counters.is_stale, False
         first = free_new_lines(state) if is_new else ruin(state)
         allowance = math.inf if is_new else -counters.temperature * math.log(uniform(state))
         change = repair(state, first, allowance)

@@ -1,6 +1,7 @@
 """The order of departures onto one line, by beam search. Trains that are not free keep their order."""
 
 from railnet.search.kernel.jit import inline, inner
+from railnet.search.sequencing.reach import arrivals_changed
 from railnet.search.sequencing.records import MOST_TRACKS, Label, Line, Sequences, Visit
 from railnet.search.sequencing.running import due
 from railnet.search.sequencing.station import (
@@ -27,7 +28,7 @@ _MOST_IDLE_S = 500
 def sequence(state: Sequences, number: int) -> bool:
     """Fill a line's ``tried`` labels, from where something is new until the accepted ones hold again."""
     line, beam = state.lines[number], state.beam
-    first_changed, end_changed = _arrivals_changed(state, line)
+    first_changed, end_changed = arrivals_changed(state, line)
     place = max(line.first_place, min(line.first_wanted, _first_reached(state, line, first_changed)))
     beam[0] = state.accepted[place - 1]
     beam[0].next_place, beam[0].gone, beam[0].value = place, 0, 0.0
@@ -52,13 +53,6 @@ def sequence(state: Sequences, number: int) -> bool:
         state.tried[earlier] = beam[best]
         best = beam[best].parent
     return True
-
-
-@inline
-def _arrivals_changed(state: Sequences, line: Line) -> tuple[int, int]:
-    if line.feeder == NONE or state.lines[line.feeder].opened_in != state.counters[0].move:
-        return NEVER, 0
-    return state.lines[line.feeder].first_changed, state.lines[line.feeder].end_changed
 
 
 @inline

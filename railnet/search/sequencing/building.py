@@ -6,16 +6,19 @@ import networkx as nx
 import numpy as np
 
 from railnet.model.calls import Flags, Ints
+from railnet.search.exact.domains import earliest_times
 from railnet.search.sequencing.beam import BEAM_WIDTH
 from railnet.search.sequencing.records import CELLS, Counters, Label, Line, Sequences, Visit
 from railnet.search.sequencing.running import tabulate_costs
 from railnet.search.statement.building import Statement
-from railnet.search.statement.costs import threshold_s, weights
+from railnet.search.statement.costs import events, threshold_s, weights
 from railnet.search.statement.records import ARRIVAL, DEPARTURE, NEVER, NONE, Call, Timing
 from railnet.search.tables import Table, copied, table
 
 _SHORTEST_CELL_S = 32
 _MOST_CHOICES = 64
+# A stake is the weight of a train's events to come. It is high at so many times that of the mean late train.
+_HIGH_STAKE, _FAVOUR_POWER, _MOST_FAVOUR = 2.5, 1.5, 8
 
 
 def build_sequences(statement: Statement, start: Table[Timing]) -> Sequences | None:
@@ -121,6 +124,26 @@ def _places(visits: Table[Visit], lines: Table[Line], start: Table[Timing]) -> T
     labels["call"][places] = runs
     labels["next_in"][lines["first_place"] - 1] = lines["first_place"][lines["feeder"]]
     return labels
+
+
+def favouring_the_punctual(state: Sequences, statement: Statement, start: Table[Timing]) -> Sequences:
+    """The same with more weight on the trains that could run to time, if they have much at stake.
+
+    A small delay to such a train costs little as far as any horizon. But a plan that keeps it on time takes several
+    changes at once, which the annealing seldom makes unless it is pushed.
+    """
+    visits, trains, planned = copied(state.visits), statement.calls["train"], events(statement.calls, "planned_")
+    stakes = np.bincount(trains, (visits["arrival_weight"] + visits["departure_weight"]) * ~visits["departed"])
+    is_late, is_late_anyway = (
+        np.bincount(trains, (times - planned).max(axis=1) > threshold_s(statement)) > 0
+        for times in (events(start), earliest_times(statement))
+    )
+    typical = stakes[is_late].sum() / max(1, is_late.sum())
+    ratios = np.where(is_late_anyway, 1, stakes / (_HIGH_STAKE * typical or math.inf))
+    factors = (ratios**_FAVOUR_POWER).clip(1, _MOST_FAVOUR).astype(np.float32)[trains]
+    for name in ("arrival_weight", "departure_weight"):
+        visits[name] *= factors
+    return state._replace(visits=visits, to_go=state.to_go * factors.repeat(CELLS))
 
 
 def copy_sequences(state: Sequences) -> Sequences:

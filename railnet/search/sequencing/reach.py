@@ -24,6 +24,14 @@ def opened(state: Sequences, number: int) -> Line:
     return line
 
 
+@inline
+def arrivals_changed(state: Sequences, line: Line) -> tuple[int, int]:
+    """The range of the feeder's places that this move has changed."""
+    if line.feeder == NONE or state.lines[line.feeder].opened_in != state.counters[0].move:
+        return NEVER, 0
+    return state.lines[line.feeder].first_changed, state.lines[line.feeder].end_changed
+
+
 @inner
 def want(state: Sequences, call: int) -> None:
     """Have a call's line sequenced anew from a little before it, or from when it is ready if it joins."""

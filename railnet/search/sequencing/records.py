@@ -104,6 +104,7 @@ class Counters:
     cost: float = 0.0  # of the accepted plan, with the trains unhindered beyond the horizon
     horizon: int = NEVER
     reached_horizon: int = NONE
+    is_stale: bool = True  # the horizon or the weights have changed since the plan was timed
     cell_bits: int = 0  # a cell lasts 2 to this power seconds
     per_cell: float = 0.0
     # The share of a train's gain on the accepted plan that it is expected to lose again further on.

@@ -4,11 +4,10 @@ import math
 
 from railnet.search.kernel.jit import inline, inner
 from railnet.search.sequencing.beam import sequence
-from railnet.search.sequencing.reach import is_within, opened, want
+from railnet.search.sequencing.reach import arrivals_changed, is_within, opened, want
 from railnet.search.sequencing.records import Label, Line, Sequences
 from railnet.search.sequencing.running import cost_to_go, due
 from railnet.search.sequencing.station import is_free
-from railnet.search.statement.records import NONE
 
 # A move is given up if it would be too dear even without this share of what holds its trains up further on.
 _AVOIDABLE_SHARE = 0.5
@@ -20,8 +19,7 @@ def repair(state: Sequences, first: int, allowance: float) -> float:
     counters, change, expected, number = state.counters[0], 0.0, 0.0, first
     while number <= counters.last_line:
         line = state.lines[number]
-        is_fed = line.feeder != NONE and state.lines[line.feeder].opened_in == counters.move
-        is_fed = is_fed and state.lines[line.feeder].end_changed > 0
+        is_fed = arrivals_changed(state, line)[1] > 0
         if is_within(state, number) and (is_fed or line.opened_in == counters.move):
             expected -= opened(state, number).expected
             if line.depth > counters.reached_horizon:

@@ -6,6 +6,7 @@ from railnet.search.kernel.jit import inline, inner
 from railnet.search.kernel.randomness import below, uniform
 from railnet.search.sequencing.reach import is_within, want
 from railnet.search.sequencing.records import Sequences
+from railnet.search.sequencing.running import due
 from railnet.search.sequencing.station import is_free
 from railnet.search.statement.records import NONE
 
@@ -14,6 +15,7 @@ _SWAP_ODDS, _SWAP_AGAIN_ODDS, _STEP_BACK_ODDS = 0.8, 0.1, 0.65
 # Of passing one train more. Trains that start at a station can leave it in any order.
 _FURTHER_ODDS, _FURTHER_AT_START_ODDS = 0.25, 0.7
 _MOST_NEIGHBOURS = 6
+_GAP_ODDS, _MOST_LATER_GAPS, _MAKE_ROOM_ODDS = 0.5, 3, 0.3
 # A free train's costs are multiplied by up to e to this power, or divided by it.
 _MOST_PRIORITY = 2.5
 _LEAST_DISCOUNT, _MOST_DISCOUNT = 0.1, 0.5
@@ -33,13 +35,15 @@ def _free(state: Sequences, call: int, spread: float) -> None:
 
 @inline
 def free_new_lines(state: Sequences) -> int:
+    """The others are timed again in the order that they have, since the trains' weights may have changed."""
     counters = state.counters[0]
     counters.discount = 0.0
     for call in range(len(state.visits)):
         number = state.visits[call].line
-        if is_within(state, number) and state.lines[number].depth > counters.reached_horizon:
+        if is_within(state, number):
             want(state, call)
-            _free(state, call, 0.0)
+            if state.lines[number].depth > counters.reached_horizon:
+                _free(state, call, 0.0)
     return 0
 
 
@@ -57,6 +61,8 @@ def ruin(state: Sequences) -> int:
         call -= 1
     step, spread = 1 - 2 * below(state, 2), _MOST_PRIORITY * uniform(state)
     _free(state, call, spread)
+    if state.visits[call].joins and uniform(state) < _GAP_ODDS and _try_another_gap(state, call, spread):
+        return state.visits[call].line
     if uniform(state) < _SWAP_ODDS:
         _change_places(state, call, step, spread)
     else:
@@ -73,6 +79,28 @@ def _neighbour(state: Sequences, call: int, distance: int) -> int:
     if not line.first_place <= place < line.end_place or state.visits[state.accepted[place].call].departed:
         return NONE
     return state.accepted[place].call
+
+
+@inline
+def _try_another_gap(state: Sequences, call: int, spread: float) -> bool:
+    """Have a train that waits to join a line go behind any that has left since it was due. False if none has.
+
+    Left to itself it would take the first gap, and so never come back from a late one to a good one in between.
+    """
+    visit, passed = state.visits[call], 0
+    first_place = state.lines[visit.line].first_place
+    while visit.place - passed > first_place and state.accepted[visit.place - passed - 1].departure > due(visit):
+        passed += 1
+    if not passed:
+        return False
+    distance = below(state, passed + 1 + _MOST_LATER_GAPS) - passed - 1
+    distance += distance >= 0
+    visit.behind = _neighbour(state, call, distance)
+    for further in range(1, 3):
+        other = _neighbour(state, call, distance + further)
+        if other != NONE and uniform(state) < _MAKE_ROOM_ODDS:
+            _free(state, other, spread)
+    return True
 
 
 @inline
