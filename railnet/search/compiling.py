@@ -27,7 +27,7 @@ from railnet.search.sequencing.records import Sequences
 from railnet.search.sequencing.running import tabulate_costs
 from railnet.search.tables import Table, field_types, table
 
-_COMPILING = "Compiling the search, which takes about a minute. "
+_COMPILING = "Compiling the search, which takes about half a minute. "
 # The tree and its annealing share most of their code, so they compile together. The others share none of it.
 _OWN: list[Any] = [replay, dive, anneal, find_critical_arcs]
 _BESIDE: list[Any] = [tabulate_costs, resequence]

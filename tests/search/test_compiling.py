@@ -3,16 +3,21 @@
 import runpy
 
 import pytest
-from numba.core import caching
+from numba.core import caching, event
 
+from railnet.search import compiling
 from railnet.search.compiling import load_or_compile
 
 SOURCE = """
-from railnet.search.kernel.jit import entry
+from railnet.search.kernel.jit import entry, inner
+
+@inner
+def added(one: int, other: int) -> int:
+    return one + other
 
 @entry
 def doubled(number: int) -> int:
-    return 2 * number
+    return added(number, number)
 """
 
 
@@ -53,3 +58,17 @@ def test_it_runs_with_no_folder_to_write_to(fresh_entry, monkeypatch):
 def test_it_runs_when_the_disk_is_full(fresh_entry, monkeypatch):
     monkeypatch.setattr(caching.IndexDataCacheFile, "save", refuse)
     assert fresh_entry()(21) == 42
+
+
+def test_an_inner_function_gets_machine_code_only_in_its_entry(fresh_entry):
+    (inner,) = fresh_entry().py_func.__globals__["added"].overloads.values()
+    assert not inner.library.get_pointer_to_function(inner.fndesc.mangled_name)
+
+
+def test_the_second_process_runs_nothing_from_the_working_folder(tmp_path, monkeypatch):
+    (tmp_path / "numpy.py").write_text("open('imported', 'w')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(compiling.sys, "path", [folder for folder in compiling.sys.path if folder])
+    with compiling._compiling_beside([]), event.trigger_event("numba:compile"):
+        pass
+    assert not (tmp_path / "imported").exists()

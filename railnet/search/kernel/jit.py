@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from railnet.search.statement import records
 
@@ -38,9 +40,31 @@ def entry(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into an entry, and optimised and turned into machine code there.
+
+    numba would do both for each function, and again in each of its callers.
+    """
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in (self._shared_module, "linkonce_odr"), (self._final_module, "available_externally"):
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.linkage = linkage
+
+
+class _InnerCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _InnerLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
 def inner(function: Function, *, forceinline: bool = False) -> Function:
     """A function that only the kernel calls."""
-    compiled = njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    compiled = njit(no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_InnerCompiler, **_OPTIONS)(
+        function
+    )
     compile_for = compiled.compile
     # Otherwise it would be compiled anew for each width of integer, constant and enumeration that it is given.
     compiled.compile = lambda arguments: compile_for(tuple(map(_widened, arguments)))
