@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from railnet.analysis.objectives import OBJECTIVES, Objective
 from railnet.analysis.orders import Order, placed_orders
 from railnet.model.clock import format_clock, spoken_clock
+from railnet.model.objectives import OBJECTIVES, Objective
 from railnet.model.plan import Plan
 from railnet.model.scenario import Scenario
 from railnet.model.scores import Scores, objective_h

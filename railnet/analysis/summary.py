@@ -9,13 +9,13 @@ import numpy as np
 from railnet.analysis.changes import compare
 from railnet.analysis.crossings import moved_crossings
 from railnet.analysis.delays import stages
-from railnet.analysis.objectives import OBJECTIVES
 from railnet.analysis.propagation import Lateness, recovered_s, recovery_s, section_graph
 from railnet.check.conflicts import find_conflicts
 from railnet.model.calls import Times
 from railnet.model.clock import format_clock, spoken_duration
 from railnet.model.disturbances import TrackOutage
 from railnet.model.network import Network
+from railnet.model.objectives import OBJECTIVES
 from railnet.model.scenario import Incident, Scenario
 from railnet.model.solution import Solution
 from railnet.phrases import counted

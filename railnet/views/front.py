@@ -9,7 +9,7 @@ from operator import itemgetter
 
 import networkx as nx
 
-from railnet.analysis.objectives import Objective
+from railnet.model.objectives import Objective
 from railnet.result import Result
 from railnet.views import palette
 from railnet.views.plotting import Json, axis, figure

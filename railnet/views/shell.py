@@ -11,8 +11,8 @@ from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, Stric
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
-from railnet.analysis.objectives import OBJECTIVES
 from railnet.model.clock import spoken_clock, spoken_duration
+from railnet.model.objectives import OBJECTIVES
 from railnet.phrases import counted
 from railnet.version import __version__
 from railnet.views import palette

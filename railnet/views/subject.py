@@ -1,12 +1,12 @@
 """What a view is asked to show, checked: a network or a result, and a plan, section or train of it."""
 
-from railnet.analysis.objectives import OBJECTIVES, Objective
 from railnet.analysis.propagation import origin_sections
 from railnet.errors import InputError
 from railnet.model.calls import Times
 from railnet.model.clock import spoken_clock
 from railnet.model.names import position
 from railnet.model.network import Network
+from railnet.model.objectives import OBJECTIVES, Objective
 from railnet.model.scenario import Scenario
 from railnet.result import Result
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from railnet.analysis.objectives import OBJECTIVES, Objective
 from railnet.errors import InputError
 from railnet.model.calls import Ints
 from railnet.model.clock import parse_clock, spoken_clock
 from railnet.model.network import Network
+from railnet.model.objectives import OBJECTIVES, Objective
 from railnet.sweeping.tally import Tally
 from railnet.views import palette
 from railnet.views.drawing import one_track, railway_map

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import networkx as nx
 import numpy as np
 
-from railnet.analysis.objectives import Objective
 from railnet.errors import InputError
+from railnet.model.objectives import Objective
 from railnet.result import Result
 from railnet.views import palette
 from railnet.views.drawing import drawing, to_pyvis

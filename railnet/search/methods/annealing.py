@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railnet.model.objectives import OBJECTIVES
 from railnet.search.front import Objectives, non_dominated
 from railnet.search.kernel.records import UNBOUNDED, Point, State
 from railnet.search.methods.chains import MarkovChain, Schedule, SequenceChain, cool, expected_steps
@@ -228,10 +229,10 @@ class Annealer:
 
     def _cool(self, chains: Sequence[MarkovChain | SequenceChain], schedule: Schedule) -> None:
         def report() -> None:
-            hours, objective = self._best_point().cost * self.problem.hours_per_cost, self.problem.statement.objective
+            objective = OBJECTIVES[self.problem.statement.objective]
+            least = self._best_point().cost * self.problem.hours_per_cost * objective.units_per_hour
             work = self._work + sum(chain.work for chain in {*chains, *self.chains})
-            amount = f"{60 * hours:.1f} min" if objective == "final-delay" else f"{hours:.2f} h"
-            self.budget.report(f"Searching: {amount} of {objective.replace('-', ' ')} so far", work)
+            self.budget.report(f"Searching: {objective.spoken(least)} of {objective.words} so far", work)
 
         cool(chains, schedule, self.budget, self.task.threads, report)
 
