@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -35,7 +35,7 @@ def info_command(network: NetworkFolder, as_json: AsJson = False) -> None:
     say(f"Trains run from {facts['first_departure']} to {facts['last_arrival']}, with {overtakes}.")
     say()
     _print_sections(sections)
-    _print_stations(sections)
+    _print_stations(railway)
     _print_shared(railway)
     _print_links(railway)
     defaults = asdict(railnet.Rules())
@@ -58,10 +58,14 @@ def _print_sections(sections: list[dict[str, Any]]) -> None:
     print_table(("Section", "Direction", "Stations", "km", *tracks, "Trains", peak), rows, text_columns=2)
 
 
-def _print_stations(sections: list[dict[str, Any]]) -> None:
+def _names(network: railnet.Network, stations: Iterable[str]) -> str:
+    return ", ".join(network.spoken_stations[station] for station in stations)
+
+
+def _print_stations(network: railnet.Network) -> None:
     heading("Stations in running order")
-    for section in sections:
-        say(f"{section['section']}: {', '.join(section['stations'])}", lead="- ")
+    for section in network.summary["sections"]:
+        say(f"{section['section']}: {_names(network, section['stations'])}", lead="- ")
 
 
 def _print_shared(network: railnet.Network) -> None:
@@ -69,11 +73,11 @@ def _print_shared(network: railnet.Network) -> None:
     if len(shared):
         heading("Stations whose tracks are shared by both directions")
     for tracks, stations in shared.groupby("tracks")["station"]:
-        say(f"{counted(int(str(tracks)), 'track')}: {', '.join(stations)}", lead="- ")
+        say(f"{counted(int(str(tracks)), 'track')}: {_names(network, stations)}", lead="- ")
 
 
 def _print_links(network: railnet.Network) -> None:
-    stations = network.links["station"].value_counts()
+    stations = network.links["station"].map(network.spoken_stations).value_counts()
     if len(stations):
         places = [f"{count:,} at {station}" for station, count in stations.head(_MOST_LINKED_STATIONS).items()]
         rest = int(stations.iloc[_MOST_LINKED_STATIONS:].sum())

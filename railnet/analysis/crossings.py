@@ -15,6 +15,7 @@ class MovedCrossing(NamedTuple):
     planned: int  # the other train's call at which it was to wait
     time_s: int
     in_station: bool  # both are there at once; otherwise they pass on double track beyond it, or never
+    is_past: bool  # the other train has set out for that station already, so no plan has a say
 
 
 def moved_crossings(scenario: Scenario, times: Times) -> list[MovedCrossing]:
@@ -30,5 +31,5 @@ def moved_crossings(scenario: Scenario, times: Times) -> list[MovedCrossing]:
         there_s = planned.departure[call] if calls.first[call] else times.arrival[call]
         in_station = bool(there_s <= times.departure[other])
         time_s = max(there_s, times.arrival[other]) if in_station else times.departure[call]
-        moved.append(MovedCrossing(call, other, start, int(time_s), in_station))
+        moved.append(MovedCrossing(call, other, start, int(time_s), in_station, bool(scenario.departed[end])))
     return sorted(moved, key=lambda crossing: (crossing.time_s, crossing.call))

@@ -44,7 +44,7 @@ def summarise(solution: Solution, all_notes: Iterable[str]) -> dict[str, Any]:
         "plans": len(solution.plans),
         **_plain(solution.plan.scores),
         "worst_delayed": _worst_delayed(scenario.network, times),
-        "moved_crossings": len(moved_crossings(scenario, times)),
+        "moved_crossings": sum(not crossing.is_past for crossing in moved_crossings(scenario, times)),
         "search_seconds": round(float(search.seconds), 3),
         "baselines": {name: _plain(scores) for name, scores in solution.baselines.items()},
         "recoverable": not any(_beyond_recovery(scenario, times)),

@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import railnet
@@ -98,3 +99,11 @@ def test_a_bound_is_given_in_the_objectives_unit_with_what_it_covers(worked, sta
     assert bound.startswith(f"{start} on final delay 15.0 min, gap 12.5%. ")
     assert bound.endswith(end)
     assert bound in render_pages(bounded)["report.html"].decode()
+
+
+@pytest.mark.parametrize(("now", "moved"), [("8:30", 1), ("9:15", 0)])
+def test_a_crossing_that_has_moved_already_is_none_of_the_plans_doing(now, moved):
+    network = railnet.read_network(YANGTZE.parent / "crossing")
+    actuals = pd.DataFrame({"train": "101", "station": ["A"], "departure": "8:50"})
+    result = railnet.reschedule(network, now=now, actuals=actuals, choose="least-delay", budget=100)
+    assert result.summary["moved_crossings"] == result.plan.orders["decision"].sum() == moved

@@ -1,5 +1,6 @@
 """Where station ids are a feed's codes, people read names and programs read ids."""
 
+import json
 from dataclasses import replace
 
 import openpyxl
@@ -40,3 +41,9 @@ def test_a_sweep_shows_names_and_saves_ids(coded, tmp_path):
     assert "Ash → Birch" in page
     assert "s_1 to" not in page
     assert pd.read_csv("out/sweep.csv")["from"].tolist() == ["s_1", "s_2"]
+
+
+def test_info_prints_names_and_gives_programs_ids(coded):
+    assert ": Ash, Birch, Cedar" in CliRunner().invoke(app, ["info", "net"]).stdout
+    facts = json.loads(CliRunner().invoke(app, ["info", "net", "--json"]).stdout)
+    assert facts["sections"][0]["stations"] == ["s_1", "s_2", "s_3"]
