@@ -25,6 +25,7 @@ from railnet.views.corridor import Corridors, journey_hours, opening_hours
 from railnet.views.occupancy import occupancy_figures
 from railnet.views.plotting import Json, literal
 from railnet.views.shell import script_json
+from railnet.views.subject import section_of
 
 # A page stays under 15 MB, of which plotly.js takes 5.
 _MOST_CALLS = 80_000
@@ -101,6 +102,7 @@ def _diagram(scenario: Scenario, times: Times, affected: list[int]) -> Json:
             for name, hours in zip(network.section_names, opening_hours(scenario, times), strict=True)
         ],
         "affected": affected,
+        "opening": section_of(scenario, times, None),
         "routes": list(kept.values()),
         "journeys": [
             [places.get(route), *hours] for route, hours in zip(routes, journey_hours(scenario, times), strict=True)

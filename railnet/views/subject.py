@@ -1,6 +1,8 @@
 """What a view is asked to show, checked: a network or a result, and a plan, section or train of it."""
 
-from railnet.analysis.propagation import origin_sections
+from itertools import chain
+
+from railnet.analysis.propagation import Lateness
 from railnet.errors import InputError
 from railnet.model.calls import Times
 from railnet.model.clock import spoken_clock
@@ -36,12 +38,14 @@ def times_of(subject: Network | Result, plan: int | None) -> Times:
 
 
 def section_of(scenario: Scenario, times: Times, name: str | None) -> int:
-    """The place of the section with this name, or else of the one where the delay begins, or else of the first."""
-    names = scenario.network.section_names
-    if name is None:
-        first = min(scenario.incidents, key=lambda incident: incident.start_s, default=None)
-        name = first.section if first else names[min(origin_sections(scenario, times), default=0)]
-    return position("section", name, names)
+    """The place of the section with this name, or else of the first disturbance's, or where a train is next late."""
+    network = scenario.network
+    if name is not None:
+        return position("section", name, network.section_names)
+    if scenario.incidents:
+        return network.section_names.index(min(scenario.incidents, key=lambda incident: incident.start_s).section)
+    late = Lateness(network, times)
+    return int(next(chain(late.section[late.time_s >= scenario.now_s], late.section), 0))
 
 
 def page_title(subject: Network | Result) -> str:

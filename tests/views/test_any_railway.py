@@ -1,5 +1,6 @@
 """Single track, parallel lines, links and the line at now, in the figures and on the pages."""
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -86,3 +87,14 @@ def test_a_drafts_delay_spreads_from_the_train_that_is_late_first():
     drawn = railnet.view_propagation(result)
     assert [node["id"] for node in sorted(drawn.nodes, key=lambda node: node["x"])] == list(trains)
     assert [edge["color"] for edge in drawn.edges if edge["to"] == "third"] == [palette.MUTED]
+
+
+@pytest.mark.parametrize(
+    ("disturbances", "section"), [([], "Trunk"), ([railnet.Blockage("N", "J", start="8:25", minutes=5)], "North")]
+)
+def test_the_report_does_not_open_on_a_delay_that_is_over(open_page, worked, tmp_path, disturbances, section):
+    actuals = pd.DataFrame({"train": ["western"], "station": "J", "arrival": "8:24"})
+    result = railnet.reschedule(worked("junction").network, disturbances, now="8:25", actuals=actuals, budget=100)
+    railnet.write_pages(result, tmp_path)
+    assert next(iter(result.section_propagation)) == "West"
+    expect(open_page(tmp_path / "report.html").locator("#corridor option:checked")).to_have_text(section)

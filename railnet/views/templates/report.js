@@ -217,7 +217,7 @@ async function start() {
   byId("corridor").append(...[["Affected sections", DATA.affected], [DATA.affected.length ? "Other sections" : "Sections", others]]
     .filter(([, sections]) => sections.length).map((entry) => group(...entry)));
   DATA.trains.forEach((name) => byId("trains").append(option(name)));
-  await goTo(sectionPlace(DATA.affected[0] ?? 0));
+  await goTo(sectionPlace(DATA.opening));
   diagram.on("plotly_relayout", followZoom);
   wireClicks();
   byId("corridor").onchange = ({ target }) => goTo(sectionPlace(Number(target.value)));
