@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import sys
 import tempfile
 import zipfile
@@ -144,6 +145,7 @@ def write_sources(folder: Path, timetable: Timetable) -> None:
             for number, part in enumerate(timetable.parts(12)):
                 write(folder / f"{shape.__name__}-{suffix}" / f"part{number}.{suffix}", shape(part))
     write_csv(folder / "titled.csv", chain([["Mondays to Fridays"]], timetable.long()))
+    write_csv(folder / "unnamed.csv", (row[1:] for row in timetable.wide()))
     write_feed(folder / "feed", timetable)
     write_diagram(folder / "diagram.pyetgr", timetable)
     for suffix, write in writers.items():
@@ -170,6 +172,7 @@ SOURCES = {
     "The same, in 12 workbooks": "long-xlsx",
     "A row per train, CSV": "wide.csv",
     "A row per train, with `--sections` spelt otherwise": "wide.csv --sections {}/aliases.csv",
+    "A row per train, without names": "unnamed.csv",
     "A row per train, in 12 CSV files": "wide-csv",
     "A row per train, in a workbook": "wide.xlsx",
     "A row per train, in 12 workbooks": "wide-xlsx",
@@ -183,18 +186,25 @@ SOURCES = {
 }
 
 
+def children_cpu_s() -> float:
+    spent = os.times()
+    return spent.children_user + spent.children_system
+
+
 def measure(name: str, work: Path, runs: int) -> dict[str, object]:
     row: dict[str, object] = {"Source": name}
-    peak_mb = 0.0
+    peak_mb = cpu_s = 0.0
     for limit in PAST:
         source, *flags = (word.format(work / limit) for word in SOURCES[name].split())
         command = ["info"] if source == "network" else ["import", *flags, "--out", work / "out"]
+        before_s = children_cpu_s()
         done = [run(*RAILNET, *command, work / limit / source, exit_code=2) for _ in range(runs)]
+        cpu_s = max(cpu_s, (children_cpu_s() - before_s) / runs)
         if "limit" not in done[0].errors:
             sys.exit(f"{name} was refused for another reason than its {limit}:\n{done[0].errors}")
         row[f"Too many {limit} (s)"] = f"{median(each.seconds for each in done):.1f}"
         peak_mb = max(peak_mb, *(each.peak_mb for each in done))
-    return row | {"Memory (MB)": round(peak_mb)}
+    return row | {"Most CPU (s)": f"{cpu_s:.1f}", "Memory (MB)": round(peak_mb)}
 
 
 def measure_inside(work: Path) -> dict[str, object]:

@@ -62,6 +62,12 @@ def small_limits(monkeypatch):
         monkeypatch.setattr(f"railnet.importing.formats.{name}", most)
 
 
+def test_trains_without_names_are_counted(tmp_path):
+    for rows in ([row[2:] for row in trains_down(list(DAYS)[1:])], trains_across(list(DAYS)[1:])[2:]):
+        with pytest.raises(railnet.InputError, match=f"trains.*{BEFORE_READING}"):
+            read(write(tmp_path / "t.csv", rows))
+
+
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 @pytest.mark.parametrize("layout", [long, trains_down, trains_across, in_pages])
 def test_each_limit_is_counted_for_the_chosen_day(tmp_path, layout, suffix):

@@ -48,7 +48,8 @@ def check_tables(source: str, sheets: Iterable[tuple[str, Outline]], options: Op
         check_count(source, "listed calls", listed, MOST_LISTED_TIMES)
         if calls:
             parts.append((calls, days_of_names(outline.title, stem, several=True)))
-            texts.append(outline.texts)
+            unnamed = range(len(outline.texts), calls["train"].max(initial=0) + 1)
+            texts.append(np.r_[outline.texts, np.array([f"{len(parts)} {code}" for code in unnamed], object)])
     if cells <= QUICK_CELLS or not parts:
         return
     # From here on, a text has the same code in every sheet.
@@ -115,15 +116,14 @@ def _wide_calls(outline: Outline, sheet: Sheet, rows: np.ndarray, columns: np.nd
         return {}
     turned, trains, stations = found
     top, side = (stations, trains) if turned.is_turned else (trains, stations)
-    if not top.names or not side.names:
-        return {}
     is_time = outline.where((_BARE if sheet.notation.usual_shape else _CLOCK).match, outline.codes)
     # A header may be repeated on each page, with other names.
-    beside, first = outline.column(columns[side.names.line]), rows[top.names.line]
-    is_header = (beside == beside[first]) & (np.arange(outline.height) >= first)
+    beside = outline.column(columns[side.names.line] if side.names else -1)
+    first = rows[top.names.line] if top.names else 0
+    is_header = (beside == beside[first]) & (np.arange(outline.height) >= first) & bool(top.names)
     if not beside[first]:
         is_header[outline.rows[is_time]] = False
-        is_header[first] = True
+        is_header[first] = bool(top.names)
     is_time &= ~is_header[outline.rows] & (outline.rows >= rows[side.timed[0]])
     is_time &= ~np.isin(outline.columns, columns[list(side.margin_lines)])
     row, column = outline.rows[is_time], outline.columns[is_time]
@@ -139,8 +139,11 @@ def _wide_calls(outline: Outline, sheet: Sheet, rows: np.ndarray, columns: np.nd
     def before(margin: Margin) -> Codes:
         return outline.column(columns[margin.line])[row]
 
-    of_train, names = before if turned.is_turned else above, (before(side.names), above(top.names))
-    calls = dict(zip(("train", "station"), names if turned.is_turned else names[::-1], strict=True))
+    of_train, of_station, line = (before, above, row) if turned.is_turned else (above, before, column)
+    assert stations.names
+    # A train without a name has a code past those of the texts.
+    calls = {"train": of_train(trains.names) if trains.names else line + len(outline.texts)}
+    calls["station"] = of_station(stations.names)
     calls |= {role: of_train(margin) for role in _SELECTING if (margin := trains.margin(role))}
     if events := trains.margin("event"):
         # A train's two lines may have two names.
