@@ -123,8 +123,10 @@ class _Moment:
 
 
 def _plain(text: str) -> str:
-    """Full-width digits and colons, and unusual spaces, become ordinary ones."""
-    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).strip().lower()
+    """The digits of any script, full-width colons and unusual spaces become ordinary ones."""
+    if not text.isascii():
+        text = re.sub(r"\d", lambda digit: str(int(digit[0])), unicodedata.normalize("NFKC", text))
+    return text.strip().lower()
 
 
 def _moment(text: str, fractions: bool) -> _Moment:

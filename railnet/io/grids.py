@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
@@ -46,6 +46,8 @@ class Grid:
         How many cells each row has in the file, blank ones included.
     title, merged
         A workbook's name for the sheet, and its merged cells.
+    set_apart
+        The cells of which a spreadsheet shows more than their values, by the words that say what.
     hidden
         The titles of the workbook's hidden sheets, which are not read.
     guess
@@ -60,6 +62,7 @@ class Grid:
     lengths: list[int] = field(default_factory=list)
     title: str = ""
     merged: Sequence[Span] = ()
+    set_apart: Mapping[str, Sequence[Span]] = field(default_factory=dict)
     hidden: Sequence[str] = ()
     guess: str = ""
 
@@ -90,7 +93,13 @@ def _workbook_grids(data: bytes, name: str, most_rows: int | None) -> list[Grid]
 
     sheets, hidden = read_sheets(data, name)
     return [
-        replace(_grid(sheet.name, sheet.rows, "", most_rows), title=sheet.title, merged=sheet.merged, hidden=hidden)
+        replace(
+            _grid(sheet.name, sheet.rows, "", most_rows),
+            title=sheet.title,
+            merged=sheet.merged,
+            set_apart=sheet.set_apart,
+            hidden=hidden,
+        )
         for sheet in sheets
     ]
 
@@ -107,6 +116,7 @@ def _text_grid(data: bytes, name: str, most_rows: int | None, encoding: str) -> 
     delimiter = delimiter_of(text)
     if delimiter == "|" and (rule := _MARKDOWN_RULE.search(text[:200_000])):
         text = re.sub(r"\*\*([^|*\n]+)\*\*", r"\1", text[: rule.start()] + text[rule.end() :])
+        text = re.sub(r"(?m)^##+ |\A# ", "", text)
     rows = aligned_rows(text) if delimiter == " " else _csv_rows(text, delimiter, name)
     return replace(_grid(name, rows, delimiter, most_rows), guess=guess)
 

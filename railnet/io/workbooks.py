@@ -9,16 +9,20 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
+from itertools import starmap
+from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple
 
+from openpyxl.packaging.relationship import get_dependents
 from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.datetime import from_excel
-from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.constants import COMMENTS_NS, SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from railnet.errors import InputError
-from railnet.io.limits import MOST_CALLS, MOST_WORKBOOK_CELLS, check_bytes, check_count
+from railnet.io.limits import MOST_CALLS, MOST_COLUMNS, MOST_WORKBOOK_CELLS, check_bytes, check_count
 from railnet.io.places import Span
 from railnet.model.clock import format_clock
 
@@ -27,6 +31,12 @@ _MAIN = f"{{{SHEET_MAIN_NS}}}"
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)"')
 # A formula whose result is an empty text has the type "str".
 _UNSAVED = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>')
+_HIDDEN = re.compile(
+    rb'<(row|col)(?= )(?=[^>]* hidden="[1t])(?=(?:[^>]* r="(\d+))?)(?=(?:[^>]* min="(\d+))?)(?=(?:[^>]* max="(\d+))?)'
+)
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_OF_CLOCK = re.compile(r"(?i)uhr|uur|h(?:ou)?rs?|min|[ht年月日時时分秒시분초\s:.,/-]")
+_COMMENT = re.compile(rb'comment [^>]*?\bref="([A-Z]{1,3})(\d+)')
 _FORMULA = re.compile(rb"<f(?: [^>]*)?(?:/>|(?<!/)>[^<]*</f>)")
 _TAG = re.compile("<[^>]*>")
 _STORED = re.compile(r'(?=(?:[^>]* s="(\d+)")?)(?=(?:[^>]* t="(\w+)")?)[^>]*>(.*)', re.DOTALL)
@@ -38,6 +48,7 @@ class Worksheet(NamedTuple):
     title: str
     rows: Iterator[list[str]]
     merged: list[Span]
+    set_apart: dict[str, list[Span]]
 
 
 class _Archive(zipfile.ZipFile):
@@ -67,11 +78,13 @@ def read_sheets(data: bytes, name: str) -> tuple[list[Worksheet], list[str]]:
     """The visible sheets, and the titles of the others. A formula gives the value that was saved with it."""
     with _reading(name):
         book, shown = _open(data, name)
-        sheets = []
+        sheets, styled = [], _styled_cells(book)
         for place, sheet, pieces in shown:
-            # A sheet that is read row by row tells neither of these, and a whole one takes fifty times the memory.
-            merged, unsaved = _scan(pieces, name)
-            sheets.append(Worksheet(place, sheet.title, _rows(sheet, name, unsaved), merged))
+            # A sheet that is read row by row tells none of these, and a whole one takes fifty times the memory.
+            merged, unsaved, set_apart = _scan(pieces, name, styled)
+            set_apart["have a comment"] = _commented(book, sheet)
+            found = {how: spans for how, spans in set_apart.items() if spans}
+            sheets.append(Worksheet(place, sheet.title, _rows(sheet, name, unsaved), merged, found))
     return sheets, [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
 
 
@@ -113,9 +126,13 @@ def _pieces(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
     yield rest
 
 
-def _scan(pieces: Iterable[bytes], name: str) -> tuple[list[Span], dict[int, list[int]]]:
-    """The merged ranges, and by row the columns of formulas that no spreadsheet has computed yet."""
+def _scan(
+    pieces: Iterable[bytes], name: str, styled: dict[str, re.Pattern[bytes]]
+) -> tuple[list[Span], dict[int, list[int]], dict[str, list[Span]]]:
+    """The merged ranges, by row the columns of formulas that have no value yet, and what is set apart."""
     merged, cells, rows = [], 0, 0
+    hidden: list[Span] = []
+    set_apart = {how: list[Span]() for how in styled} | {"are hidden": hidden}
     unsaved: dict[int, list[int]] = {}
     for xml in pieces:
         cells, rows = cells + xml.count(b"</c>"), rows + xml.count(b"</c></row>")
@@ -126,7 +143,48 @@ def _scan(pieces: Iterable[bytes], name: str) -> tuple[list[Span], dict[int, lis
             merged.append(Span(int(top), _column(first), int(bottom), _column(last)))
         for letters, row in _UNSAVED.findall(xml) if b"><f" in xml else ():
             unsaved.setdefault(int(row), []).append(_column(letters))
-    return merged, unsaved
+        for how, pattern in styled.items():
+            set_apart[how] += starmap(_cell, pattern.findall(xml))
+        for tag, row, first, last in _HIDDEN.findall(xml) if b'hidden="1"' in xml or b'hidden="t' in xml else ():
+            if tag == b"row":
+                hidden.append(Span(int(row or 0), 0, int(row or 0), MOST_COLUMNS))
+            else:
+                hidden.append(Span(1, int(first or 1) - 1, _SHEET_ROWS, int(last or 0) - 1))
+    return merged, unsaved, set_apart
+
+
+def _styled_cells(book: Any) -> dict[str, re.Pattern[bytes]]:
+    """What finds the filled cells in each kind of style that says something of their values."""
+    fonts, formats, styles = (vars(book)[name] for name in ("_fonts", "_number_formats", "_cell_styles"))
+    struck = {number for number, font in enumerate(fonts) if font.strike}
+    worded = {number for number, code in enumerate(formats, BUILTIN_FORMATS_MAX_SIZE) if _adds_words(code)}
+    kinds = {
+        "are struck out": [n for n, style in enumerate(styles) if style.fontId in struck],
+        "show words or signs by their number format": [n for n, style in enumerate(styles) if style.numFmtId in worded],
+    }
+    return {
+        how: re.compile(rf'<c r="([A-Z]{{1,3}})(\d+)"[^>]* s="(?:{"|".join(map(str, own))})"[^>/]*>'.encode())
+        for how, own in kinds.items()
+        if own
+    }
+
+
+def _adds_words(number_format: str) -> bool:
+    """Whether a format of times shows more than a time, as ``h:mm"p"`` does."""
+    literals = "".join(map("".join, _LITERAL.findall(number_format)))
+    return "h" in _LITERAL.sub("", number_format).lower() and bool(_OF_CLOCK.sub("", literals))
+
+
+def _commented(book: Any, sheet: Any) -> list[Span]:
+    archive, path = vars(book)["_archive"], PurePosixPath(vars(sheet)["_worksheet_path"])
+    links = f"{path.parent}/_rels/{path.name}.rels"
+    members = set(archive.namelist())
+    parts = {link.target for link in get_dependents(archive, links).find(COMMENTS_NS)} if links in members else set()
+    return [_cell(*place) for part in parts & members for place in _COMMENT.findall(archive.read(part))]
+
+
+def _cell(letters: bytes, row: bytes) -> Span:
+    return Span(int(row), _column(letters), int(row), _column(letters))
 
 
 def _stored_text(book: dict[str, Any], strings: list[str], cell: bytes) -> str:

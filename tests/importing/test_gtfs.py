@@ -39,6 +39,12 @@ def test_a_zip_may_have_a_subfolder_and_spaces_in_its_headers(imported, feed):
     assert imported(zipped(folder, "export/gtfs/")).network.train_names == ["local", "express"]
 
 
+def test_agencies_on_other_clocks_are_doubted(imported, feed):
+    agency = "agency_name,agency_timezone\nDB,Europe/Berlin\nSBB,Europe/Zurich\nLNER,Europe/London\n"
+    doubts = imported(feed({"1": "A 8:00, B 8:10"}, agency=agency)).doubts
+    assert any(doubt.endswith("other clocks: LNER (Europe/London).") for doubt in doubts)
+
+
 def test_platforms_belong_to_their_station(imported, feed):
     stops = "stop_id,stop_name,parent_station\nA,Ash,\nB,Birch,\nA1,Ash 1,A\nA2,Ash 2,A\nB1,Birch 1,B\nB1x,Door,B1\n"
     network = imported(feed({"out": "A1 8:00, B1x 8:10", "back": "B1 9:00, A2 9:10"}, stops=stops)).network

@@ -7,7 +7,7 @@ WORDS = {
     "1234567": "daily|dly|every ?day|all days|täglich|tgl|tous les jours|diario|dagelijks|dagligen|daglig|giornaliero"
     "|codziennie|每日|每天|毎日|天天|매일",
     "12345": "week ?days?|wkdy?s?|work(?:ing )?days?|laborables?|dias úteis|vardagar?|hverdager?|werkdagen|工作日|平日"
-    "|평일",
+    "|평일|ma ?(?:-|t/m) ?vr|lmxjv|l ?- ?v",
     "123456": "werktags?|ferial[ei]",
     "67": "week-?ends?|wknds?|wochenende|fin(?:es)? de semana|[周週]末|双休日|土休日|土日祝?|주말",
     "1": "mon(?:days?)?|montags?|lundis?|lunes|lunedì|segunda-feira|maandag|m[åa]ndag(?:ar|er)?|月曜日?|월요일",
@@ -25,11 +25,11 @@ WORDS = {
 SHORT_WORDS = {
     "1": "mo|m|lun|lu",
     "2": "tu|di|t",
-    "3": "we|mi|w|mer|mié",
+    "3": "we|mi|wo|w|mer|mié",
     "4": "th|do|jeu|jue|gio",
-    "5": "fr|f|ven|vie|ve",
-    "6": "sa|sam|s[aá]b",
-    "7": "su|so|dim|dom",
+    "5": "fr|vr|f|ven|vie|ve",
+    "6": "sa|za|sam|s[aá]b",
+    "7": "su|so|zo|dim|dom",
 }
 CHARACTERS = dict(zip("一二三四五六日天月火水木金土", "12345677123456", strict=True))
 # A week's first letters, in English, German, Spanish and French.

@@ -12,23 +12,27 @@ _SPELLINGS = {
     "train": (
         "train trainno trainnumber trainnum trainnr traincode trainname trainid tid headcode service serviceno "
         "servicenumber trip tripid tripno trains trainnos trainnumbers zugnummer zugnr zug tren treno trein tåg tog "
+        "juna pociąg vlak vonat comboio trem поезд "
         "车次 車次 车次号 車次號 列车车次 列车号 列車號 列车 列車 班次 列車番号 열차번호 열차"
     ),
     "station": (
         "station stationname sname stopname stationid stationcode stopid location timingpoint place stations "
         "bahnhof haltestelle betriebsstelle gare gares estación stazione stasjon "
+        "asema stacja stanice állomás estação станция "
         "车站 車站 站名 车站名 車站名 车站名称 車站名稱 站点 站點 停靠站 站 駅名 駅 역명 역"
     ),
     "arrival": (
         "arrival arrivaltime arr arrtime arrv arrvtime arrive arrives arrivetime scheduledarrival plannedarrival "
         "sta arrivals arriving arriv ar schedarr ankunft ank an arrivée llegada arrivo aankomst ankomst "
+        "saapuu przyjazd příjezd érkezés chegada прибытие ankunftszeit heuredarrivée horadellegada aankomsttijd "
         "到达 到達 到达时间 到達時間 到站 到站时间 到站時間 到达时刻 到達時刻 到点 到點 到时 抵達 抵達時間 到 着 "
         "到着 도착"
     ),
     "departure": (
         "departure departuretime dep deptime depart departs departtime scheduleddeparture planneddeparture std "
         "leave leaves leavetime starttime departures departing dept dp lv scheddep abfahrt abf ab départ dép salida "
-        "partenza vertrek avgång avgang "
+        "partenza vertrek avgång avgang lähtee odjazd odjezd indulás partida "
+        "отправление abfahrtszeit heurededépart horadesalida vertrektijd "
         "出发 出發 出发时间 出發時間 发车 發車 发车时间 發車時間 开车 開車 开车时间 開車時間 离站 離站 离站时间 "
         "離站時間 出发时刻 出發時刻 发点 开点 開點 发时 开时 发 發 开 開 発 出発 출발"
     ),
@@ -46,7 +50,7 @@ _SPELLINGS = {
     "days": (
         "days runningdays operatingdays daysofoperation daysrun servicedays runs runson runon weekdays dates "
         "runningdates "
-        "operates operatingon dayofweek daytype verkehrstage tage jours "
+        "operates operatingon dayofweek daytype verkehrstage tage jours días periodicità datesofoperation "
         "行驶日 行駛日 运行日 運行日 开行日 開行日 开行日期 运行日期 開行日期 行駛日期 开行规律 班期 運転日"
     ),
     "except": (
@@ -72,9 +76,9 @@ _SPELLINGS = {
         "duration journeytime traveltime runningtime runtime triptime totaltime elapsed elapsedtime dwell dwelltime "
         "stoptime wait waitingtime layover halt halttime platform platforms plat pl pf track fare price seats "
         "journey running travel recovery allowance transfer actual eta operator total totals subtotal average "
-        "delay turnaround offset "
+        "delay turnaround offset timingload "
         "passengers capacity unit forms boarding signon signoff checkin checkincloses shuttle fahrzeit reisezeit dauer "
-        "gleis voie durée "
+        "gleis voie durée duración durata binario spoor raide peron "
         "历时 歷時 运行时间 運行時間 行车时间 行車時間 行駛時間 停留 停留时间 停车时间 站台 月台 股道 票价 "
         "所要時間 番線"
     ),
@@ -93,7 +97,7 @@ _OTHER_TIMES = re.compile(
     r"|(?:journey|travel|running) time|platform \w+$|.+ (?:platform|plat\.?)$"
     r"|(?:next|previous|onward|return|following|inward) (?:train|trip|service|working|departure|journey|bus)"
     r"|(?:min(?:ute)?s|time) (?:from|to|after|between) |(?:ticket|booking) office|formed (?:by|of)"
-    r"|correspondance"
+    r"|correspondance|orig\w*\.? (?:dep|loc)|dest\w*\.? (?:arr|loc)"
     rf"|(?:trains?|change|continues) (?:to|from|for|as)\b|[🚌🚍⛴✈]|{_VEHICLE}(?::| \d| (?:arr|dep))"
     rf"|(?:connecting |shuttle )?{_VEHICLE} (?:to|from|for|nach|von|vers|pour|link|connection|leaves|departs|arrives)\b"
     rf"|.+(?:[(\[](?:by |via )?{_VEHICLE}[)\]]| by {_VEHICLE}|\bconnections?[)\]]?)$",

@@ -1,9 +1,13 @@
 """Tables as people type them. A slash with spaces around it stands for the end of a line."""
 
 import datetime
+import re
 import zipfile
 
+import openpyxl
 import pytest
+from openpyxl.comments import Comment
+from openpyxl.styles import Font
 
 import railnet
 from tests.importing.feeds import write_feed
@@ -31,6 +35,9 @@ def typed(write):
         "Station,1,3 / Ash,8.00,14.30 / Birch,8.10,14.40 / Cedar,8.22,14.52",
         "Station,1,3 / Ash,8,14.3 / Birch,8.1,14.4 / Cedar,8.22,14.52",
         "Station;1;3 / Ash;8,00;14,30 / Birch;8,10;14,40 / Cedar;8,22;14,52",
+        "Station,1,3 / Ash,٨:٠٠,14:30 / Birch,٨:١٠,14:40 / Cedar,٨:٢٢,14:52",
+        "Station,1,3 / Ash 発,8:00,14:30 / Birch 〃,8:10,14:40 / Cedar 着,8:22,14:52",
+        "Station,1,3 / Ash,08 00,14 30 / Birch,08/10½,14/40 / Cedar,08 22,14 52",
         "Station,1,3 / Ash,8h00,14h30 / Birch,8h10,14h40 / Cedar,8h22,14h52",
         "Station,1,3 / Ash,08 00,14 30 / Birch,08a10,14 40 / Cedar,08 22,14 52",
         "Station,1,3 / Ash,8:00,1430 / Birch,8:10,1440 / Cedar,8:22,1452",
@@ -123,6 +130,9 @@ def test_forms_of_two_trains(typed, text):
         "Station,1 / Ash d,8:00 / Birch a,8:10 / do. d,8:14 / Cedar a,8:24",
         "Station,1 / Ash,8h00 / Birch,8h10/8h14 / Cedar,8h24",
         "Station,1 / Ash,8:00 / Birch,8:10/14 / Cedar,8:24",
+        "Station,1 / fr Ash,8:00 / t Birch,8:10 / fr Birch,8:14 / t Cedar,8:24",
+        "Station,1 / Ash p.,8:00 / Birch a.,8:10 / Birch p.,8:14 / Cedar a.,8:24",
+        "Station,,1,1 / Ash,d,8:00, / Birch,a,8:10,← / Birch,d,→,8:14 / Cedar,a,,8:24",
         "Station,1 / Ash V,8:00 / Birch A,8:10 / Birch V,8:14 / Cedar A,8:24",
         "Station,1 / Ash,8:00 / Birch (Platform 1),8:10 / Birch (Platform 2),8:14 / Cedar,8:24",
         "Train,Departure from Ash,Arrival at Birch,BirchDep,(Ar) Cedar / 1,8:00,8:10,8:14,8:24",
@@ -299,6 +309,10 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Saturdays / Station,1,3 / Ash,23:30,0:30 / Birch,23:40,0:40", "start of the day: 3 (t.csv cell C3)"),
         ("Station,1 / Ash,9:00 AM / Birch,3:00 / Cedar,11:00 / Elm,6:00", "even their way is a guess: 1 (t.csv cell"),
         ("Train,Station,Time / 1,Ash,8:00 / 1,Elm,8:10 / 1,Elm,8:30 / 1,Elm,8:50", "1 at Elm (t.csv cell C5)"),
+        (f"Above: weekdays. Below: Sundays. / {PLAIN}", "only the running days were understood: t.csv cell A1"),
+        ("Station,Red,Blue / 8503,8:00,9:00 / 8506,8:07,9:07 / 8516,8:12,9:12", "cell A1 does not tell which side"),
+        ("Station,Scheduled,Observed / Ash,8:00,8:05 / Elm,8:10,8:16", "'Observed' (t.csv cell C2)"),
+        ("Train,Station,Time,Day / 1,Ash,8:00,0 / 1,Elm,8:10,0 / 3,Ash,9:00,1 / 3,Elm,9:10,1", "same one: 3 (t.csv"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),
@@ -544,6 +558,50 @@ def test_merged_cells_and_numbers_in_a_workbook(tmp_path):
     times = [[name, datetime.time(8, m), datetime.time(9, m), datetime.time(10, m)] for name, m in (("A", 0), ("B", 9))]
     wide = [[datetime.date(2026, 1, 1)], ["", "Weekdays", "", "Saturdays"], ["Station", 1, 3, 5], *times]
     assert list(read(write_book(tmp_path / "b.xlsx", {"b": wide}, ["B2:C2"]), SATURDAY).trains) == ["5"]
+
+
+@pytest.mark.parametrize("corner", ["Station", ""])
+def test_trains_with_two_columns_are_no_stations(typed, corner):
+    text = f"{corner},Flyer,,Owl, / ,Arr,Dep,Arr,Dep / Ash,,8:00,,14:30 / Birch,8:10,8:14,14:40, / Cedar,8:24,,14:52,"
+    assert typed(text).trains == {"Flyer": DWELL, "Owl": THREE}
+
+
+def test_a_side_that_goes_against_the_corner_is_doubted(typed):
+    text = "Station,Ash,Birch,Birch,Cedar / ,dep,arr,dep,arr / Flyer,8:00,8:10,8:14,8:24 / Owl,9:00,9:10,9:14,9:24"
+    assert "which side has the trains" in typed(text).log.doubts[0].sentence
+
+
+def test_tables_of_unnamed_trains_side_by_side(typed):
+    ways = "Northbound,,,Southbound,, / Ash,Birch,Cedar,Cedar,Birch,Ash / 8:00,8:10,8:22,9:00,9:12,9:22"
+    assert list(typed(ways).trains.values()) == [ONE, BACK]
+    days = "Weekdays,,,,Saturdays,, / Ash,Birch,Cedar,,Ash,Birch,Cedar / 8:00,8:10,8:22,,14:30,14:40,14:52"
+    assert list(typed(days, date=SATURDAY).trains.values()) == [THREE]
+
+
+@pytest.mark.parametrize(
+    ("change", "doubt"),
+    [
+        (lambda sheet: setattr(sheet["C1"], "font", Font(strike=True)), r"struck out.* cell C1 "),
+        (lambda sheet: setattr(sheet["C1"], "comment", Comment("Saturdays only", "")), r"comment.* cell C1 "),
+        (lambda sheet: setattr(sheet["C3"], "number_format", 'h:mm"p"'), r"number format.* cell C3 "),
+        (lambda sheet: setattr(sheet.column_dimensions["C"], "hidden", True), r"hidden.* cells C1:C3 "),
+        (lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), r"hidden.* row 3 "),
+    ],
+)
+def test_what_a_workbook_shows_beyond_its_values_is_doubted(tmp_path, change, doubt):
+    rows = [["Station", 1, 3], *([name, datetime.time(8, m), datetime.time(9, m)] for name, m in (("A", 0), ("B", 9)))]
+    book = openpyxl.load_workbook(path := write_book(tmp_path / "t.xlsx", {"t": rows}))
+    book["t"]["B2"].number_format = 'h"h"mm" hrs"'
+    change(book["t"])
+    book.save(path)
+    (found,) = read(path).log.doubts
+    assert re.search(doubt, found.worded(6))
+    assert not read(path, ignore=["C1:C3"] * ("row" not in doubt) or ["row 3"]).log.doubts
+
+
+def test_a_sheet_may_name_its_one_train(tmp_path):
+    rows = [["Station", "Time"], ["Ash", "8:00"], ["Birch", "8:10"], ["Cedar", "8:22"]]
+    assert list(read(write_book(tmp_path / "t.xlsx", {"101": rows, "Train 103": rows})).trains) == ["101", "103"]
 
 
 def test_a_sheet_with_times_and_no_timetable_is_refused(tmp_path):

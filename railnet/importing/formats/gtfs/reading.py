@@ -1,5 +1,6 @@
 """One service day of a GTFS feed."""
 
+import datetime
 import zoneinfo
 from collections import defaultdict
 from pathlib import Path
@@ -17,7 +18,7 @@ from railnet.importing.formats.gtfs.vehicles import vehicle_links
 from railnet.importing.formats.neighbours import neighbours
 from railnet.importing.formats.selection import Options
 from railnet.inference.account import Account
-from railnet.inference.log import Log
+from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Source, Trip
 
 
@@ -102,8 +103,19 @@ def _listed_trips(selection: Selection, day: int, times: StopTimes, ignored: set
 def _add_agency(feed: Feed, source: Source, log: Log) -> None:
     agencies = rows_of(feed.optional("agency.txt"), "agency_name", "agency_timezone")
     name, timezone = agencies[0] if agencies else ("", "")
-    if timezone in zoneinfo.available_timezones():
+    if timezone in (known := zoneinfo.available_timezones()):
         source.timezone = timezone
+        noon = datetime.datetime.combine(source.date or datetime.date.today(), datetime.time(12))
+        offsets = {zone: zoneinfo.ZoneInfo(zone).utcoffset(noon) for _, zone in agencies if zone in known}
+        log.doubt_of(
+            {
+                f"{other} ({zone})": ()
+                for other, zone in agencies
+                if zone in known and offsets[zone] != offsets[timezone]
+            },
+            f"All times were read as those of {timezone}, though agency.txt gives other clocks: {{}}.",
+            Rank.TRAINS,
+        )
     else:
         log.assume("agency.txt names no known time zone. Set timezone in network.toml before exporting to gtfs-rt.")
     if name and len(agencies) == 1:

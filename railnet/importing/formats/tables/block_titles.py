@@ -3,6 +3,7 @@
 import re
 
 from railnet.importing.formats.day_words import DATE
+from railnet.importing.formats.days import parse_date
 from railnet.importing.formats.running_days import days_in
 from railnet.importing.formats.tables.blocks import Block
 from railnet.importing.formats.tables.labels import half_in, half_of_day
@@ -65,14 +66,15 @@ def half_of_title(sheet: Sheet, block: Block) -> int | None:
 
 
 def train_of_title(sheet: Sheet, block: Block) -> str:
-    """The name in a title such as "Train 101 to Cedar"."""
+    """The name in a title such as "Train 101 to Cedar", or in that of one sheet among several."""
     for row in block.head[::-1]:
         for column in block.columns:
             if found := _TRAIN_IN_TITLE.fullmatch(sheet.cells[row, column][:200]):
                 if not found[2] or is_direction(f"train{found[2]}"):
                     sheet.use(row, column)
                 return found[1]
-    return ""
+    named = (_TRAIN_IN_TITLE.fullmatch(name) for name in sheet.names if sheet.label and not parse_date(name))
+    return next((found[1] for found in named if found), "")
 
 
 def _is_heading(sheet: Sheet, block: Block, row: int) -> bool:

@@ -14,6 +14,8 @@ from railnet.importing.formats.tables.time_cells import steps_on
 from railnet.importing.formats.tables.titles import is_legend, is_title_of_days
 from railnet.io.tables import Texts
 
+_MOST_PANELS = 100
+
 
 @dataclass
 class Block:
@@ -64,7 +66,22 @@ class Layout:
             shared = self._stations(cells[names[:, column], column]) & self._stations(cells[:, first])
             if not with_times[:first].any() and (shared or roles & {"train", "station"} or (apart and not any(roles))):
                 starts.append(after)
+        if not names.any() and timed.any():
+            blank = np.asarray(~cells.astype(bool).any(axis=0))
+            starts = self._starts_by_header(cells[: int(timed.any(axis=1).argmax())], blank)
         return [columns[start:end] for start, end in pairwise([*starts, len(columns)])]
+
+    def _starts_by_header(self, head: Texts, blank: Mask) -> list[int]:
+        """Where trains have no names, the next table lists the stations again, after a gap or under a title."""
+        starts, filled = [0], head.astype(bool)
+        if not filled.any():
+            return starts
+        header = int(filled.sum(axis=1).argmax())
+        titled = filled[:header][filled[:header, 0]].any(axis=0)
+        for column in np.flatnonzero(filled[header] & (titled | np.roll(blank, 1)))[:_MOST_PANELS].tolist():
+            left, right = (self._stations(part) for part in np.split(head[header, starts[-1] :], [column - starts[-1]]))
+            starts += [column] * (len(left & right) > 1)
+        return starts
 
     def _stations(self, cells: Texts) -> set[str]:
         names = [cell for cell in cells.tolist() if self.sheet.is_label(cell) and not self.sheet.role(cell)]

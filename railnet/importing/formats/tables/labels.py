@@ -15,11 +15,13 @@ _EVENT_LAST = re.compile(
     rf"(.+?)(?:[\s_(（{{/:,.-]+|(?<=[a-z])(?=Arr|Dep))({_SURE}|an?|ab|d|[到发發开開着発])[)）.]*", re.DOTALL
 )
 _ANY_LAST = re.compile(r"(.+?)[\s_(（/:-]+([^\s_(（/:-]+)[)）.]*|(.+?)(到达|到達|出发|出發|[到发發开開着発])")
-_SIGNS = re.compile(r"^[*†‡§¶#↓↑▼]+ ?|(?: ?[*†‡§¶#^↓↑▼¹²³⁰-⁹ᵃ-ᶻ♿✈※◆●■▲★\ufe0f]| ?\.{2,}| ?…| \.)+$")
+_SIGNS = re.compile(r"^[*†‡§¶#↓↑▼]+ ?|(?: ?[*†‡§¶#^↓↑▼¹²³⁰-⁹ᵃ-ᶻ♿✈※◆●■▲★\ufe0f]| ?[″〃]| ?\.{2,}| ?…| \.)+$")
 _BRACKETED = re.compile(r"(.+?)(?: ?[(\[](?:\w{1,2}|[a-z][a-z .]+)[)\]]| [a-z]|\.[12])")
 _PLATFORM = re.compile(r",? ?[(\[]?\b(?:platform|plat\.?|track|gleis|voie) ?\d\d?[a-z]?[)\]]?$", re.IGNORECASE)
-# Aankomst and vertrek; przyjazd and odjazd. Alone, such a letter may belong to the name.
-_LETTER_PAIRS = ({"a": "arrival", "v": "departure"}, {"p": "arrival", "o": "departure"})
+_WITH_LETTERS = (
+    re.compile(r"(?P<name>.+?) \(?(?P<letters>[^\W\d]{1,2})[.)]*"),
+    re.compile(r"(?P<letters>[^\W\d]{1,2})\.? (?P<name>.+)"),
+)
 _DITTO = re.compile(r"""-? ?(?:["″〃”“„»]|''|,,|’’) ?-?|do\.|(?-i:do)|ditto|dito|idem|same|\^|同上|々""", re.IGNORECASE)
 _HALVES = {
     word: half
@@ -84,8 +86,7 @@ def split_events(names: Sequence[str], headings: Headings) -> list[tuple[str, st
     [('Ash', 'departure'), ('Birch', 'arrival'), ('', 'departure'), ('Terminal A', '')]
     """
     sure, possible = [], []
-    ends = {name.rstrip(".")[-2:].lower() for name in names}
-    letters = next((pair for pair in _LETTER_PAIRS if all(f" {letter}" in ends for letter in pair)), {})
+    lettered = _by_own_letters(list(map(without_signs, names)), headings)
     for name in map(without_signs, names):
         alone = event(name, headings) if len(name) > 2 or re.fullmatch(rf"{_SURE}|\W", name) else ""
         first, last, other = (pattern.fullmatch(name[:200]) for pattern in (_EVENT_FIRST, _EVENT_LAST, _ANY_LAST))
@@ -96,10 +97,23 @@ def split_events(names: Sequence[str], headings: Headings) -> list[tuple[str, st
         station = "" if is_ditto(station) or station == "{" or (word and is_ditto(f"{station}.")) else station
         sure.append(("", alone) if alone else (without_signs(station), event(word, headings)))
         said = event(other[2] or other[4], headings) if other and not word and not alone else ""
-        said = said or (letters.get(other[2].lower(), "") if other and other[2] else "")
-        possible.append((other[1] or other[3], said) if other and said else sure[-1])
+        possible.append(lettered.get(name) or ((other[1] or other[3], said) if other and said else sure[-1]))
     pairs = [(a, b) for a, b in pairwise(possible) if a[0] == b[0] and {a[1], b[1]} == {"arrival", "departure"}]
     return possible if pairs and not re.search(r"\b[AD]$", " ".join(names[:1])) else sure
+
+
+def _by_own_letters(names: list[str], headings: Headings) -> dict[str, tuple[str, str]]:
+    """Where one station has two rows, as in "t Lund" and "fr Lund", their letters mean arrival and departure."""
+    for pattern in _WITH_LETTERS:
+        parts = [pattern.fullmatch(name[:200]) for name in names]
+        for one, other in pairwise(parts):
+            letters = (one["letters"], other["letters"]) if one and other and one["name"] == other["name"] else ()
+            # Other capitals than the Dutch and Polish ones more likely belong to the name.
+            small = "".join(letters).islower() or letters in (("A", "V"), ("P", "O"))
+            if small and len(set(letters)) == 2 and not all(event(letter, headings) for letter in letters):
+                events = dict(zip(letters, ("arrival", "departure"), strict=True))
+                return {p[0]: (p["name"], events[p["letters"]]) for p in parts if p and p["letters"] in events}
+    return {}
 
 
 class Spellings:

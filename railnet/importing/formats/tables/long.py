@@ -53,9 +53,9 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
     if reader.problems:
         raise InputError(*reader.problems[:_MOST_PROBLEMS])
     trains = runs(reader.rows)
-    first_day = min((rows[0].call.day for rows in trains), default=0)
+    first_day = min(reader.day_counts, default=0)
     sheet.log.doubt_of(
-        {f"{rows[0].train} ({rows[0].call.place})": () for rows in trains if rows[0].call.day > max(first_day, 1)},
+        {f"{rows[0].train} ({rows[0].call.place})": () for rows in trains if rows[0].call.day > first_day},
         "These trains begin on a later day than others, but were taken for the same one: {}. If not, give dates.",
         Rank.TRAINS,
     )
@@ -77,6 +77,7 @@ class _Reader:
         self.rows: list[Row] = []
         self.repeats: list[tuple[int, Listed | Repeat]] = []
         self.problems: list[str] = []
+        self.day_counts: set[int] = set()
         self._said = Carried(sheet, year)
         self._words: list[tuple[int, int]] = []  # cells that hold words in place of a time or a distance
         self._stations: dict[str, tuple[str, str]] = {}
@@ -292,6 +293,7 @@ class _Reader:
                 self.problems.append(f"{self.sheet.place(row, table.roles['stop'])}: stop {error}")
         if "day" in cells and self._said.counts_days and (count := _DAY_COUNT.search(cells["day"])):
             entry.call.day = int(count[0])
+            self.day_counts.add(entry.call.day)
         if "sequence" in cells and (number := _SEQUENCE.fullmatch(cells["sequence"])):
             entry.sequence = float(number[1])
         if (note := cells.get("note", "")) and (days := self._days_of_note(note)):

@@ -208,7 +208,8 @@ class Notation:
             return [both[1] + both[2], hour + both[3]]
         joined = re.sub(r"^'(.+?)'?$|(?<=\d )\((\d\d?[:.h]\d\d)\)$", r"\1\2", cell)
         joined = re.sub(r"(?<![\w.])((?<!\d )[a-zA-Z]{1,3}\.?|dep\.?|d|ab) (?=\d)", r"\1", joined)
-        pieces = [cell] if is_dated(cell) else [piece for piece in _BETWEEN_TWO.split(joined) if piece]
+        is_one = is_dated(cell) or shape(cell.removesuffix("½"))
+        pieces = [cell] if is_one else [piece for piece in _BETWEEN_TWO.split(joined) if piece]
         parts, notes = [], []
         for piece in pieces if len(pieces) <= 2 else ():
             if not (match := _NOTED.fullmatch(piece)):

@@ -19,7 +19,8 @@ _PARTICLES = (
 _MOST_NEIGHBOURS = 12
 _AROUND_NAME = re.compile(r"(?i)^\d+\W+|\W+(?:station|stn|hbf)\W*$")
 _VERSION = re.compile(
-    r"\d\W+[a-z]{2}|\d ?(?:\(\D|\?)|(?i:\b(?:actual|old|new|original|revised|proposed|draft|estimated)\W*$)"
+    r"\d\W+[a-z]{2}|\d ?(?:\(\D|\?)|(?i:\b(?:actual|old|new|original|revised|proposed|draft|estimated|observed|measured"
+    r"|planned|scheduled|current|forecast|before|after|soll|ist)\W*$)"
 )
 _REMARK = re.compile(r"^[a-z]{4}|(?i:\b(?:closed|only|request)\b)|^(?:[A-Z]{1,3}T|UTC.*|GMT.*|MSK)$")
 _HEADING_WORDS = re.compile(
@@ -82,7 +83,8 @@ def _with_remarks(listed: list[Listed]) -> list[Listed]:
         for e in numbered
         if re.search(r"[^\W\d][a-z]{2}|[a-z]\.|[A-Z]{5}|\(\D|\?", e.trip.name.removeprefix("unnamed "))
     ]
-    return [entry for entry in worded if len(worded) < len(numbered) or _VERSION.search(entry.trip.name)]
+    versions = [entry for entry in listed if entry.trip.calls and len(listed) > 1 and _VERSION.search(entry.trip.name)]
+    return worded * (len(worded) < len(numbered)) + [e for e in versions if re.search(r"[^\W\d]{3}|[(?]", e.trip.name)]
 
 
 def _look_alikes(listed: list[Listed]) -> Iterator[tuple[str, str]]:

@@ -1,4 +1,6 @@
-"""Trains that go on in the next table, because the line is too long for one page."""
+"""Trains that go on in the next table, because the line is too long for one page, or in a later column."""
+
+from collections import Counter
 
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.time_cells import NEXT_CALL_S
@@ -8,7 +10,7 @@ from railnet.model.clock import DAY_S
 
 def join_pages(before: dict[str, Listed], trains: list[Listed]) -> list[Listed]:
     """The trains that are new. The others' calls are added to their namesakes ``before``."""
-    new = []
+    new, counts, before = [], Counter(entry.trip.name for entry in trains), dict(before)
     for entry in trains:
         known = before.get(entry.trip.name)
         own, others = entry.trip.calls, known.trip.calls if known and known.days == entry.days else []
@@ -16,6 +18,9 @@ def join_pages(before: dict[str, Listed], trains: list[Listed]) -> list[Listed]:
             known.trip.calls, known.fault = calls, known.fault or entry.fault
         else:
             new.append(entry)
+            # A train that is overtaken has a second column. More of one name are named after their line.
+            if counts[entry.trip.name] == 2 and not known:
+                before[entry.trip.name] = entry
     return new
 
 

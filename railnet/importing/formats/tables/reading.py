@@ -20,7 +20,7 @@ from railnet.importing.formats.tables.odd_runs import doubt_night_trains, doubt_
 from railnet.importing.formats.tables.passes import tell_passes_from_stops
 from railnet.importing.formats.tables.sheet import ALL, Sheet
 from railnet.importing.formats.tables.titles import Notes, apply_notes_on_trains, days_of_names
-from railnet.importing.formats.tables.unread import flag_other_period, flag_unread
+from railnet.importing.formats.tables.unread import flag_other_period, flag_set_apart, flag_unread
 from railnet.importing.formats.tables.wide import read_wide
 from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Source, Trip
@@ -91,6 +91,7 @@ def _read_sheet(sheet: Sheet, options: Options) -> tuple[list[Listed], list[str]
         split_by_date(trains, sheet, options.date)
         apply_notes_on_trains(trains, sheet)
         flag_unread(sheet, trains, notes)
+        flag_set_apart(sheet)
         if options.date:
             flag_other_period(sheet, options.date)
         if meaning := _SHAPES.get(sheet.notation.usual_shape):
@@ -145,7 +146,7 @@ def _not_a_timetable(sheet: Sheet) -> str:
     grid = sheet.grid
     header = max(grid.rows[:5], key=lambda row: sum(map(bool, row)))
     numbers = list(zip(*sheet.where(lambda cell: re.fullmatch(r"[0-2]?\d\.\d+", cell)).nonzero(), strict=True))
-    if len(numbers) > 3 and not sheet.where(sheet.notation.is_like_time).any():
+    if len(numbers) > 3 and not sheet.notation.usual_shape and not sheet.where(sheet.notation.is_like_time).any():
         return f"{sheet.place(*numbers[-1])}: {sheet.notation.fault(sheet.cells[numbers[-1]])}."
     return (
         f"{grid.name} holds no timetable that railnet recognises; its headings are "

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self, TypeAlias
 
@@ -74,8 +75,9 @@ class Sheet:
         self._write_out_dittos()
         self.spread = self.cells.copy() if grid.merged else self.cells
         for span in grid.merged:
-            if (area := self.cells[self._within(span)]).size and span.top in grid.numbers:
-                self.spread[self._within(span)] = area[0, 0]
+            rows, columns = self._within(span)
+            if (area := self.cells[rows, columns]).size and grid.numbers[rows.start] == span.top:
+                self.spread[rows, columns] = area[0, 0]
 
     def index(self) -> None:
         """Take note of changes to ``cells``."""
@@ -120,8 +122,14 @@ class Sheet:
         return other
 
     def _within(self, span: Span) -> tuple[slice, slice]:
-        top, bottom = np.searchsorted(self.grid.numbers, [span.top, span.bottom + 1]).tolist()
+        top, bottom = (bisect_left(self.grid.numbers, number) for number in (span.top, span.bottom + 1))
         return slice(top, bottom), slice(span.left, span.right + 1)
+
+    def inside(self, spans: Sequence[Span]) -> Mask:
+        cells = np.zeros(self.cells.shape, bool)
+        for span in spans:
+            cells[self._within(span)] = True
+        return cells
 
     def follows_gap(self, row: int) -> bool:
         """Whether a blank row stands above this one."""

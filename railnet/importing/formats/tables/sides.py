@@ -282,6 +282,7 @@ def _trains_are_rows(sheet: Sheet, top: Side, side: Side) -> bool:
         names = axis.texts or [""]
         numbered = sum(bool(re.search(r"\d", name)) + 2 * bool(re.search(r"\d{3}", name)) for name in names)
         events = bool(axis.margin("event")) or any(said for _, said in split_events(axis.texts, sheet.headings))
+        events &= axis is side or not _has_pairs_throughout(sheet, top)
         return numbered / len(names) / 2 + 3 * (bool(axis.margin("days")) - events - bool(axis.margin("km")))
 
     def only_numbered(axis: Side, other: Side) -> bool:
@@ -298,18 +299,27 @@ def _trains_are_rows(sheet: Sheet, top: Side, side: Side) -> bool:
         return corner > 0
     numbers = only_numbered(side, top) - only_numbered(top, side)
     lean = like_trains(side) - like_trains(top) + corner + 8 * numbers
-    if abs(lean) > 1:
+    if numbers and corner * lean >= 0:
         return lean > 0
     # A train's times are closer together than those of one station.
     along, down = _usual_step(sheet, side.timed, top.timed), _usual_step(sheet.turned(), top.timed, side.timed)
-    are_rows = along < down if max(along, down) > 3 * min(along, down) > 0 and not corner else lean > 0
-    if abs(lean) < 1:
+    by_times = (1 if along < down else -1) * (max(along, down) > 3 * min(along, down) > 0)
+    are_rows = (by_times if by_times and not corner and abs(lean) <= 1 else lean) > 0
+    against = (by_times if numbers else corner or by_times) * (1 if are_rows else -1) < 0
+    if abs(lean) < 1 or against:
         trains, stations = (some(map(quoted, axis.texts), 3) for axis in ((side, top) if are_rows else (top, side)))
         sheet.log.doubt(
             f"{sheet.place(top.names.line, side.names.line)} does not tell which side has the trains. {trains} were "
             f"read as trains, and {stations} as stations. Write Train or Station there, for the names below it."
         )
     return are_rows
+
+
+def _has_pairs_throughout(sheet: Sheet, top: Side) -> bool:
+    """Whether the columns begin with arrivals and end with departures, as those of trains do sooner than stations'."""
+    margin = top.margin("event")
+    ends = [event(margin.cells[end], sheet.headings) for end in (0, -1)] if margin else []
+    return ends == ["arrival", "departure"]
 
 
 def _usual_step(sheet: Sheet, rows: list[int], columns: list[int]) -> float:

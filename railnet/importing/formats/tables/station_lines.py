@@ -142,6 +142,8 @@ def _is_no_call(sheet: Sheet, lines: list[StationLine], end: int, columns: list[
         return False
     steps = (np.diff(runs) + DAY_S // 4) % (DAY_S // 2) - DAY_S // 4  # the same on either clock
     stays = 4 * np.ptp(runs[:, 0]) < np.ptp(runs[:, 1]) and np.ptp(steps[:, 0]) > 2 * NEXT_CALL_S
+    # Opposing trains may well meet at the end of the line.
+    stays &= len(runs) > 2 or steps[0, 1] * steps[1, 1] >= 0
     turns = (steps[:, 0] * steps[:, 1] < 0).all() and (np.abs(steps) < NEXT_CALL_S).all()
     return bool(stays or (turns and len({line.name for line in (lines[end], *inner)}) == 3))
 

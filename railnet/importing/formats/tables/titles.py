@@ -123,7 +123,8 @@ class Notes:
 def says_more_than_days(title: str) -> bool:
     """Names, as of the line, have capitals. Other words may narrow the days, as in "Saturdays in term"."""
     days = days_in(title)
-    return bool(days) and any(map(_may_narrow, re.findall(r"\w+", re.sub(f"(?i){re.escape(days)}", " ", title[:300]))))
+    rest = re.sub(f"(?i){re.escape(days)}", " ", title[:300]) if days else ""
+    return any(map(_may_narrow, re.findall(r"\w+", rest))) or days_in(rest) not in ("", days)
 
 
 def _may_narrow(word: str) -> bool:

@@ -16,7 +16,7 @@ from railnet.importing.formats.tables.dwells import is_dwell_heading
 from railnet.importing.formats.tables.intervals import gives_end, is_repeat
 from railnet.importing.formats.tables.labels import event, is_ellipsis, signs_of
 from railnet.importing.formats.tables.long_headers import TIME_ROLES
-from railnet.importing.formats.tables.sheet import Mask, Sheet
+from railnet.importing.formats.tables.sheet import IGNORED, Mask, Sheet
 from railnet.importing.formats.tables.time_cells import NEXT_CALL_S, NO_CALLS
 from railnet.importing.formats.tables.titles import CANCELLED, Notes, is_direction, says_more_than_days
 from railnet.inference.log import Rank
@@ -81,6 +81,18 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
         _unused_dwells(sheet, trains),
         "Dwell times were not used: {}. They need a table with a row per call, and its arrivals or its departures.",
     )
+
+
+def flag_set_apart(sheet: Sheet) -> None:
+    """A workbook may cancel a train by striking it out or hiding it, and give its days in a comment."""
+    for how, spans in sheet.grid.set_apart.items():
+        cells = sheet.inside(spans) & ~sheet.passed_over(IGNORED)
+        sheet.log.doubt_of(
+            {f"{sheet.grid.name} {place} ({texts})": () for place, texts in sheet.places(cells)},
+            f"These cells {how}, but were read like any others: {{}}. If they do not apply, pass over them with "
+            "--ignore.",
+            Rank.TRAINS,
+        )
 
 
 def flag_other_period(sheet: Sheet, date: datetime.date) -> None:
