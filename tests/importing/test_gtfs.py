@@ -45,6 +45,13 @@ def test_agencies_on_other_clocks_are_doubted(imported, feed):
     assert any(doubt.endswith("other clocks: LNER (Europe/London).") for doubt in doubts)
 
 
+def test_an_exception_for_a_misspelt_service_is_doubted(imported, feed):
+    dates = "service_id,date,exception_type\nS,20240101,2\nold,20240101,1\n"
+    done = imported(feed({"1": "A 8:00, B 8:10"}, calendar_dates=dates))
+    assert any(doubt.endswith("not applied: 'S' beside 's'.") for doubt in done.doubts)
+    assert any("old" in line and "no trip has it" in line for line in done.unused)
+
+
 def test_platforms_belong_to_their_station(imported, feed):
     stops = "stop_id,stop_name,parent_station\nA,Ash,\nB,Birch,\nA1,Ash 1,A\nA2,Ash 2,A\nB1,Birch 1,B\nB1x,Door,B1\n"
     network = imported(feed({"out": "A1 8:00, B1x 8:10", "back": "B1 9:00, A2 9:10"}, stops=stops)).network

@@ -10,15 +10,15 @@ WORDS = {
     "|평일|ma ?(?:-|t/m) ?vr|lmxjv|l ?- ?v",
     "123456": "werktags?|ferial[ei]",
     "67": "week-?ends?|wknds?|wochenende|fin(?:es)? de semana|[周週]末|双休日|土休日|土日祝?|주말",
-    "1": "mon(?:days?)?|montags?|lundis?|lunes|lunedì|segunda-feira|maandag|m[åa]ndag(?:ar|er)?|月曜日?|월요일",
-    "2": "tues?(?:days?)?|dienstags?|mardis?|martes|martedì|terça-feira|dinsdag|tir?sdag(?:ar|er)?|火曜日?|화요일",
-    "3": "wed(?:s|nesdays?)?|mittwochs?|mercredis?|miércoles|mercoledì|quarta-feira|woensdag|onsdag(?:ar|er)?|水曜日?"
+    "1": "mon(?:days?)?|montags?|lundis?|lunes|lunedì|segunda-feira|maandag|m[åa]ndag(?:ar|er?)?|月曜日?|월요일",
+    "2": "tues?(?:days?)?|dienstags?|mardis?|martes|martedì|terça-feira|dinsdag|tir?sdag(?:ar|er?)?|火曜日?|화요일",
+    "3": "wed(?:s|nesdays?)?|mittwochs?|mercredis?|miércoles|mercoledì|quarta-feira|woensdag|onsdag(?:ar|er?)?|水曜日?"
     "|수요일",
-    "4": "thu(?:rs?)?(?:days?)?|donnerstags?|jeudis?|jueves|giovedì|quinta-feira|donderdag|torsdag(?:ar|er)?|木曜日?"
+    "4": "thu(?:rs?)?(?:days?)?|donnerstags?|jeudis?|jueves|giovedì|quinta-feira|donderdag|torsdag(?:ar|er?)?|木曜日?"
     "|목요일",
-    "5": "fri(?:days?)?|freitags?|vendredis?|viernes|venerdì|sexta-feira|vrijdag|fredag(?:ar|er)?|金曜日?|금요일",
-    "6": "sat(?:urdays?)?|samstags?|samedis?|s[áa]bados?|sabato|zaterdag|l[öø]rdag(?:ar|er)?|土曜日?|토요일",
-    "7": "sun(?:days?)?|sonntags?|sonn(?=-)|dimanches?|domingos?|domenica|festiv[io]|zondag|s[öø]ndag(?:ar|er)?"
+    "5": "fri(?:days?)?|freitags?|vendredis?|viernes|venerdì|sexta-feira|vrijdag|fredag(?:ar|er?)?|金曜日?|금요일",
+    "6": "sat(?:urdays?)?|samstags?|samedis?|s[áa]bados?|sabato|zaterdag|l[öø]rdag(?:ar|er?)?|土曜日?|토요일",
+    "7": "sun(?:days?)?|sonntags?|sonn(?=-)|dimanches?|domingos?|domenica|festiv[io]|zondag|s[öø]ndag(?:ar|er?)?"
     "|日曜日?|休日|일요일",
 }
 # These mean days only where nothing else stands beside them.

@@ -11,7 +11,8 @@ from railnet.io.tables import normal_heading
 _SPELLINGS = {
     "train": (
         "train trainno trainnumber trainnum trainnr traincode trainname trainid tid headcode service serviceno "
-        "servicenumber trip tripid tripno trains trainnos trainnumbers zugnummer zugnr zug tren treno trein tåg tog "
+        "servicenumber trip tripid tripno tripnumber courseid "
+        "tognr trains trainnos trainnumbers zugnummer zugnr zug tren treno trein tåg tog "
         "juna pociąg vlak vonat comboio trem поезд "
         "车次 車次 车次号 車次號 列车车次 列车号 列車號 列车 列車 班次 列車番号 열차번호 열차"
     ),
@@ -55,8 +56,8 @@ _SPELLINGS = {
     ),
     "except": (
         "except excepton exceptions excepted excluding excludeddates exceptdates noton not doesnotrun doesnotrunon "
-        "notrunning notrunningon daysoff offdays noservice cancelledon canceledon cancelleddates nicht außer sauf "
-        "停运日 停运日期 停駛日 運休日"
+        "notrunning notrunningon daysoff offday offdays noservice cancelledon canceledon cancelleddates "
+        "nicht außer sauf 停运日 停运日期 停駛日 運休日"
     ),
     "since": "validfrom fromdate datefrom startdate firstdate effectivefrom runsfrom gültigab",
     "until": "validto validuntil todate dateto enddate lastdate effectiveto runsuntil gültigbis",
@@ -67,7 +68,9 @@ _SPELLINGS = {
         "距離 営業キロ"
     ),
     "stop": "stop stops stopping isstop 停车 停車 停站 是否停车",
-    "route": "route routeid line traintype type category linie ligne 线路 線路 路線 车型 车种 車種 列车类型 类型",
+    "route": (
+        "route routeid routenumber line traintype type category linie ligne 线路 線路 路線 车型 车种 車種 列车类型 类型"
+    ),
     "note": (
         "note notes remark remarks comment comments footnotes status hinweis hinweise bemerkung 备注 備註 備考 记事"
     ),

@@ -45,7 +45,7 @@ _DAY_WORD = word(
     "|".join([*WORDS.values(), "(?:星期|[周週])[一二三四五六日天]", "m(?:o)? ?[-–] ?(?:fr?|sa)", "sa ?[-–+/,] ?s[ou]"])
 )
 _DAY_WORD_FIRST = re.compile(_DAY_WORD, re.IGNORECASE)
-_JOINED = rf"(?:[\s.,&+/、]|{word(f'{TO}|and|und|et|on|for|only|{EXCEPT}|{HOLIDAYS}')})*"
+_JOINED = rf"(?:[\s.,&+/、・]|{word(f'{TO}|and|und|et|on|for|only|{EXCEPT}|{HOLIDAYS}')})*"
 _PHRASE = re.compile(
     rf"(?:{word(f'(?:{EXCEPT})(?! ?[.:] )')}{_JOINED})?{_DAY_WORD}"
     rf"(?:{_JOINED}(?:{_DAY_WORD}|(?<=[至到、])[一二三四五六日]))*(?:[ :]*(?:{EXCEPTED}))?"

@@ -38,6 +38,7 @@ def typed(write):
         "Station,1,3 / Ash,٨:٠٠,14:30 / Birch,٨:١٠,14:40 / Cedar,٨:٢٢,14:52",
         "Station,1,3 / Ash 発,8:00,14:30 / Birch 〃,8:10,14:40 / Cedar 着,8:22,14:52",
         "Station,1,3 / Ash,08 00,14 30 / Birch,08/10½,14/40 / Cedar,08 22,14 52",
+        "Train,Ash,Birch,Cedar / Zone,17,16,2 / 1,08 00,08 10,08 22 / 3,14 30,14 40,14 52",
         "Station,1,3 / Ash,8h00,14h30 / Birch,8h10,14h40 / Cedar,8h22,14h52",
         "Station,1,3 / Ash,08 00,14 30 / Birch,08a10,14 40 / Cedar,08 22,14 52",
         "Station,1,3 / Ash,8:00,1430 / Birch,8:10,1440 / Cedar,8:22,1452",
@@ -133,6 +134,8 @@ def test_forms_of_two_trains(typed, text):
         "Station,1 / fr Ash,8:00 / t Birch,8:10 / fr Birch,8:14 / t Cedar,8:24",
         "Station,1 / Ash p.,8:00 / Birch a.,8:10 / Birch p.,8:14 / Cedar a.,8:24",
         "Station,,1,1 / Ash,d,8:00, / Birch,a,8:10,← / Birch,d,→,8:14 / Cedar,a,,8:24",
+        "Station,1 / Ash pl.,8:00 / Birch sos.,8:10 / Birch pl.,8:14 / Cedar sos.,8:24",
+        "Train,Départ Ash,Arrivée Birch,Départ Birch,Arrivée Cedar / 1,8h00,8h10,8h14,8h24",
         "Station,1 / Ash V,8:00 / Birch A,8:10 / Birch V,8:14 / Cedar A,8:24",
         "Station,1 / Ash,8:00 / Birch (Platform 1),8:10 / Birch (Platform 2),8:14 / Cedar,8:24",
         "Train,Departure from Ash,Arrival at Birch,BirchDep,(Ar) Cedar / 1,8:00,8:10,8:14,8:24",
@@ -313,6 +316,10 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Station,Red,Blue / 8503,8:00,9:00 / 8506,8:07,9:07 / 8516,8:12,9:12", "cell A1 does not tell which side"),
         ("Station,Scheduled,Observed / Ash,8:00,8:05 / Elm,8:10,8:16", "'Observed' (t.csv cell C2)"),
         ("Train,Station,Time,Day / 1,Ash,8:00,0 / 1,Elm,8:10,0 / 3,Ash,9:00,1 / 3,Elm,9:10,1", "same one: 3 (t.csv"),
+        ("Station,1 / Ash (V/D),8:00 / Elm (A),8:10 / Elm (V/D),8:14 / Oak (A),8:20", "may be one: 'Elm (A)' and"),
+        ("Train,Type,Ash,Birch / 1,Local,8:00,8:10 / 3,Freight if required,9:00,9:10", "not applied: t.csv cell B3"),
+        (f"{PLAIN} / (Elm),(8:50),(15:20)", "t.csv cell B5 ('(8:50)')"),
+        ("Ash,8:00,9:00 / Birch,8:10 / Cedar,8:22,9:22", "fewer cells than the others: t.csv row 2"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),
@@ -597,6 +604,26 @@ def test_what_a_workbook_shows_beyond_its_values_is_doubted(tmp_path, change, do
     (found,) = read(path).log.doubts
     assert re.search(doubt, found.worded(6))
     assert not read(path, ignore=["C1:C3"] * ("row" not in doubt) or ["row 3"]).log.doubts
+
+
+def test_a_cross_beside_ticks_says_no(typed):
+    text = "Train,Mon-Fri,Sat,Ash,Birch,Cedar / 1,✓,x,8:00,8:10,8:22 / 3,x,✓,14:30,14:40,14:52"
+    assert typed(text, date=MONDAY).trains == {"1": ONE}
+
+
+@pytest.mark.parametrize(
+    ("second", "rows", "doubt"),
+    [
+        ("South", "Station,1 / Cedar,8:25 / Elm,8:40", "parts of one: 1 (t.xlsx sheet 'Option 1' cell B4 and"),
+        ("Option 2", "Station,5 / Ash,9:00 / Cedar,9:22", "under 'Option 1', 'Option 2' run the same way"),
+        ("Page 2", "Station,5 / Ash,9:00 / Cedar,9:22", ""),
+        ("Up", "Station,1 / Cedar,8:25 / Birch,8:40", ""),
+    ],
+)
+def test_sheets_that_may_not_add_up_are_doubted(tmp_path, second, rows, doubt):
+    sheets = {title: [r.split(",") for r in text.split(" / ")] for title, text in (("Option 1", WEEK), (second, rows))}
+    doubts = [found.worded(6) for found in read(write_book(tmp_path / "t.xlsx", sheets)).log.doubts]
+    assert [doubt in found for found in doubts] == [True] * bool(doubt)
 
 
 def test_a_sheet_may_name_its_one_train(tmp_path):

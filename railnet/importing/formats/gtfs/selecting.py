@@ -37,6 +37,7 @@ def select_trips(feed: Feed, options: Options, log: Log) -> Selection:
     chosen, calendar = chosen_routes(routes, options.routes), Calendar(feed)
     every = _distinct(rows_of(feed.table("trips.txt"), *(field.name for field in fields(TripRow))), log)
     checklist = log.account.enter(Checklist("trips.txt", "trip", every, timed=True))
+    calendar.account_for({row.service_id for row in every.values()}, log)
 
     def pass_over(rows: Iterable[TripRow], reason: Callable[[TripRow], str]) -> list[TripRow]:
         """The rows against which there is no reason."""

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from railnet.errors import InputError
 from railnet.importing.formats.days import WEEKDAYS, parse_date
 from railnet.importing.formats.gtfs.feed import Feed
 from railnet.importing.formats.selection import choose_date
-from railnet.inference.log import Log
+from railnet.inference.account import Checklist
+from railnet.inference.log import Log, Rank
 from railnet.io.tables import Table
+from railnet.model.names import whole_number
 from railnet.phrases import quoted
 
 # Some feeds say "for ever" with the year 9999. Their dates are looked at this far from the start.
@@ -42,6 +44,17 @@ class Calendar:
     def knows(self, service: str) -> bool:
         return service in self._weeks or service in self._exceptions
 
+    def account_for(self, used: Collection[str], log: Log) -> None:
+        """Name the services that no trip has. One that is another's but for its spelling may have been meant for it."""
+        idle = [service for service in self._weeks | self._exceptions if service not in used]
+        log.account.enter(Checklist("calendar", "service", idle)).pass_over(idle, "no trip has it")
+        spelt = {_loosely(service): service for service in used}
+        log.doubt_of(
+            {f"{quoted(s)} beside {quoted(spelt[_loosely(s)])}": () for s in idle if _loosely(s) in spelt},
+            "The calendars spell a service_id otherwise than trips.txt, and those rows were not applied: {}.",
+            Rank.TRAINS,
+        )
+
     def running(self, day: int) -> set[str]:
         """The services of the date with this ordinal."""
         return {service for service in (*self._weeks, *self._exceptions) if self.runs(service, day)}
@@ -66,6 +79,10 @@ class Calendar:
         date = choose_date({datetime.date.fromordinal(day): count for day, count in counts.items()}, date)
         log.assume(f"The date is {date}, the first with the most trains. Choose another with --date.")
         return date
+
+
+def _loosely(service: str) -> str:
+    return whole_number(service).casefold().lstrip("0")
 
 
 def _days(table: Table, column: str) -> list[int]:

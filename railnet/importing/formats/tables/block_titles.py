@@ -8,7 +8,7 @@ from railnet.importing.formats.running_days import days_in
 from railnet.importing.formats.tables.blocks import Block
 from railnet.importing.formats.tables.labels import half_in, half_of_day
 from railnet.importing.formats.tables.sheet import Sheet
-from railnet.importing.formats.tables.titles import Notes, is_direction, is_legend
+from railnet.importing.formats.tables.titles import Notes, is_direction, is_legend, is_page
 from railnet.importing.formats.tables.twelve_hours import half_of_sheet
 
 _TRAIN_IN_TITLE = re.compile(
@@ -48,8 +48,7 @@ def other_title(sheet: Sheet, block: Block) -> str:
     """Words alone in the row over the header."""
     rows = ([cell for cell in sheet.cells[row, block.columns].tolist() if cell] for row in block.head[-2::-1])
     title = next((texts[0] for texts in rows if len(texts) == 1), "")
-    is_page = re.search(r"(?i)\d|cont", title) and not re.search(DATE, title[:200].lower())
-    return "" if is_page or half_in(title) is not None else title
+    return "" if is_page(title) and not re.search(DATE, title[:200].lower()) else title
 
 
 def half_of_title(sheet: Sheet, block: Block) -> int | None:

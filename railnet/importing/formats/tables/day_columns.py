@@ -14,7 +14,7 @@ from railnet.importing.formats.running_days import is_running_days, mentions_day
 from railnet.importing.formats.tables.sheet import Sheet
 
 _YES = re.compile(r"[xy1✓✔√●•○◯*是]|yes|true|ja|oui", re.IGNORECASE)
-_NO = re.compile(r"[-–—.·n0✗否]?|no|false|nein|non", re.IGNORECASE)
+_NO = re.compile(r"[-–—.·n0✗×否]?|no|false|nein|non", re.IGNORECASE)
 _MAY_BE_DAYS = re.compile(r"[a-zA-Z]{1,3}\.?(?:-[a-zA-Z]{1,3})?|.")
 _FIGURES = re.compile(r"[\d:.]+|[A-Z]\d\d+")
 _JOINT = re.compile(r"to|thru|through|and|&|bis|except", re.IGNORECASE)
@@ -77,8 +77,10 @@ def _join_ticks(sheet: Sheet, header: int, column: int) -> bool:
         return False
     columns = slice(column, column + len(week))
     titles, texts = sheet.cells[header, columns].tolist(), {}
+    # Beside ticks, a cross says no.
+    crosses = ("x", "X") * any(tick in sheet.cells[header:, columns] for tick in "✓✔√○◯")
     for row in range(header + 1, len(sheet.cells)):
-        cells = sheet.cells[row, columns].tolist()
+        cells = ["-" if cell in crosses else cell for cell in sheet.cells[row, columns].tolist()]
         ticks = [bool(_YES.fullmatch(cell)) or cell == title for cell, title in zip(cells, titles, strict=True)]
         if not all(tick or _NO.fullmatch(cell) for tick, cell in zip(ticks, cells, strict=True)):
             break

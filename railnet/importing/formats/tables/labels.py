@@ -19,14 +19,14 @@ _SIGNS = re.compile(r"^[*†‡§¶#↓↑▼]+ ?|(?: ?[*†‡§¶#^↓↑▼¹
 _BRACKETED = re.compile(r"(.+?)(?: ?[(\[](?:\w{1,2}|[a-z][a-z .]+)[)\]]| [a-z]|\.[12])")
 _PLATFORM = re.compile(r",? ?[(\[]?\b(?:platform|plat\.?|track|gleis|voie) ?\d\d?[a-z]?[)\]]?$", re.IGNORECASE)
 _WITH_LETTERS = (
-    re.compile(r"(?P<name>.+?) \(?(?P<letters>[^\W\d]{1,2})[.)]*"),
+    re.compile(r"(?P<name>.+?) \(?(?P<letters>[^\W\d]{1,2}|[^\W\d]{3,5}(?=\.))[.)]*"),
     re.compile(r"(?P<letters>[^\W\d]{1,2})\.? (?P<name>.+)"),
 )
 _DITTO = re.compile(r"""-? ?(?:["″〃”“„»]|''|,,|’’) ?-?|do\.|(?-i:do)|ditto|dito|idem|same|\^|同上|々""", re.IGNORECASE)
 _HALVES = {
     word: half
     for half, words in enumerate(
-        ["am morning vorm matin 上午 午前 오전", "pm afternoon evening nachm soir 下午 午後 오후"]
+        ["am morning mrn vorm matin 上午 午前 오전", "pm afternoon aft evening nachm soir 下午 午後 오후"]
     )
     for word in words.split()
 }
@@ -97,7 +97,9 @@ def split_events(names: Sequence[str], headings: Headings) -> list[tuple[str, st
         station = "" if is_ditto(station) or station == "{" or (word and is_ditto(f"{station}.")) else station
         sure.append(("", alone) if alone else (without_signs(station), event(word, headings)))
         said = event(other[2] or other[4], headings) if other and not word and not alone else ""
-        possible.append(lettered.get(name) or ((other[1] or other[3], said) if other and said else sure[-1]))
+        lead, _, rest = name.partition(" ")
+        led = (rest, event(lead, headings)) if rest and len(lead) > 3 and event(lead, headings) else sure[-1]
+        possible.append(lettered.get(name) or ((other[1] or other[3], said) if other and said else led))
     pairs = [(a, b) for a, b in pairwise(possible) if a[0] == b[0] and {a[1], b[1]} == {"arrival", "departure"}]
     return possible if pairs and not re.search(r"\b[AD]$", " ".join(names[:1])) else sure
 
@@ -112,7 +114,9 @@ def _by_own_letters(names: list[str], headings: Headings) -> dict[str, tuple[str
             small = "".join(letters).islower() or letters in (("A", "V"), ("P", "O"))
             if small and len(set(letters)) == 2 and not all(event(letter, headings) for letter in letters):
                 events = dict(zip(letters, ("arrival", "departure"), strict=True))
-                return {p[0]: (p["name"], events[p["letters"]]) for p in parts if p and p["letters"] in events}
+                found = {p[0]: (p["name"], events[p["letters"]]) for p in parts if p and p["letters"] in events}
+                # A town's two stations may have abbreviations that no others have.
+                return found if len(found) > 2 or max(map(len, letters)) < 3 else {}
     return {}
 
 

@@ -169,7 +169,7 @@ class Notation:
             usual = "fraction"
         if clocks < shapes[usual] + shapes["short"] * (clocks < 2):
             self.usual_shape = usual
-        readable = {*kinds, *(["short"] if self.usual_shape else [])}
+        readable = {*kinds, *(["short"] if self.usual_shape not in ("", "letters") else [])}
         numbers = [cell for cell in {*counts, *more} if self.bare.get(cell) in readable]
         if self.usual_shape == "points" and not self.form and any(re.search(r"[.,]\d0$", cell) for cell in counts):
             # No spreadsheet has cut the zeros here, and old timetables print 8:05 as 8.5.

@@ -101,6 +101,17 @@ def _look_alikes(listed: list[Listed]) -> Iterator[tuple[str, str]]:
     }
     yield from (pair for pair in sorted(pairs) if callers[pair[0]].isdisjoint(callers[pair[1]]) and _are_alike(*pair))
     yield from ((a, b) for a, own in neighbours.items() for b in sorted(own) if a < b and _are_two_events(a, b))
+    yield from (pair for way in sorted(ways) if len(way) > 3 for pair in _marked_like_the_ends(way))
+
+
+def _marked_like_the_ends(way: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+    """One name with the last station's word and then with the first one's, as "arrives" and "leaves" would stand."""
+    for split in (str.split, lambda name: name.split()[::-1]):
+        first, last = split(way[0])[:1], split(way[-1])[:1]
+        for one, other in pairwise(way[1:-1] if first != last else ()):
+            a, b = split(one), split(other)
+            if a[:1] == last and b[:1] == first and a[1:] == b[1:] != []:
+                yield one, other
 
 
 def _are_two_events(one: str, other: str) -> bool:

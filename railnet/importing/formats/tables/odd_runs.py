@@ -1,11 +1,13 @@
 """Runs that suggest that a table was misread, though each of its cells makes sense."""
 
 from collections import defaultdict
-from itertools import groupby, islice, pairwise
+from collections.abc import Iterator
+from itertools import combinations, groupby, islice, pairwise
 from operator import attrgetter
 
 from railnet.importing.formats.days import NIGHT_ENDS_S
 from railnet.importing.formats.selection import Listed
+from railnet.importing.formats.tables.time_cells import NEXT_CALL_S
 from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Call, Trip
 from railnet.model.clock import DAY_S
@@ -30,6 +32,11 @@ def doubt_odd_runs(trips: list[Trip], log: Log) -> None:
         },
         "These trains are listed more than once, with other times: {}. If only one is meant, pass over the rest with "
         "--ignore.",
+        Rank.TRAINS,
+    )
+    log.doubt_of(
+        {f"{name} ({one.place} and {other.place})": () for name, one, other in _parts(runs)},
+        "These were read as two trains of one name, but may be parts of one: {}. If so, list them in one table.",
         Rank.TRAINS,
     )
     log.doubt_of(
@@ -68,6 +75,22 @@ def doubt_night_trains(listed: list[Listed], log: Log) -> None:
         "its end, write their times as 24:30.",
         Rank.TRAINS,
     )
+
+
+def _parts(runs: list[tuple[str, list[Call]]]) -> Iterator[tuple[str, Call, Call]]:
+    """Where two runs of one name, with other ends, are at one station at about one time, and neither turns back."""
+    named: dict[str, list[list[Call]]] = defaultdict(list)
+    for name, calls in runs:
+        named[name].append(calls)
+    for name, own in named.items():
+        for first, second in combinations(own if len(own) <= _MOST_VERSIONS else (), 2):
+            at = {call.station: call for call in first}
+            shared = [(at[call.station], call) for call in second if call.station in at]
+            same_ends = {first[0].station, first[-1].station} == {second[0].station, second[-1].station}
+            if shared and not same_ends and not name.startswith("unnamed "):
+                apart_s = [(a.times[0] - b.times[0] + DAY_S // 2) % DAY_S - DAY_S // 2 for a, b in shared]
+                if max(map(abs, apart_s)) < NEXT_CALL_S and first.index(shared[0][0]) <= first.index(shared[-1][0]):
+                    yield name, *shared[0]
 
 
 def _return(calls: list[Call]) -> Call | None:

@@ -10,18 +10,25 @@ from railnet.model.clock import DAY_S
 
 def join_pages(before: dict[str, Listed], trains: list[Listed]) -> list[Listed]:
     """The trains that are new. The others' calls are added to their namesakes ``before``."""
-    new, counts, before = [], Counter(entry.trip.name for entry in trains), dict(before)
+    new: list[Listed] = []
+    counts = Counter(entry.trip.name for entry in trains)
+    beside: dict[str, Listed] = {}
     for entry in trains:
         known = before.get(entry.trip.name)
+        # A train that is overtaken has a second column. More of one name are named after their line.
+        if not known and counts[entry.trip.name] == 2:
+            first = beside.setdefault(entry.trip.name, entry)
+            known = first if first is not entry and _served(first)[-1:] == _served(entry)[:1] else None
         own, others = entry.trip.calls, known.trip.calls if known and known.days == entry.days else []
         if known and (calls := _joined(others, own) or _joined(own, others)):
             known.trip.calls, known.fault = calls, known.fault or entry.fault
         else:
             new.append(entry)
-            # A train that is overtaken has a second column. More of one name are named after their line.
-            if counts[entry.trip.name] == 2 and not known:
-                before[entry.trip.name] = entry
     return new
+
+
+def _served(entry: Listed) -> list[str]:
+    return [call.station for call in entry.trip.calls if call.times]
 
 
 def _joined(first: list[Call], second: list[Call]) -> list[Call]:

@@ -11,7 +11,7 @@ from railnet.importing.formats.selection import Listed, Options, select
 from railnet.importing.formats.tables.dated import split_by_date
 from railnet.importing.formats.tables.day_columns import write_out_days
 from railnet.importing.formats.tables.files import Page, read_pages
-from railnet.importing.formats.tables.labels import Spellings, half_in
+from railnet.importing.formats.tables.labels import Spellings
 from railnet.importing.formats.tables.long import read_long
 from railnet.importing.formats.tables.long_headers import find_long_tables
 from railnet.importing.formats.tables.notation import FORMS
@@ -19,7 +19,7 @@ from railnet.importing.formats.tables.odd_names import doubt_odd_names
 from railnet.importing.formats.tables.odd_runs import doubt_night_trains, doubt_odd_runs
 from railnet.importing.formats.tables.passes import tell_passes_from_stops
 from railnet.importing.formats.tables.sheet import ALL, Sheet
-from railnet.importing.formats.tables.titles import Notes, apply_notes_on_trains, days_of_names
+from railnet.importing.formats.tables.titles import Notes, apply_notes_on_trains, days_of_names, is_page
 from railnet.importing.formats.tables.unread import flag_other_period, flag_set_apart, flag_unread
 from railnet.importing.formats.tables.wide import read_wide
 from railnet.inference.log import Log, Rank
@@ -137,7 +137,7 @@ def _add_days_of_names(trains: list[Listed], page: Page, several: bool) -> None:
     days = days_of_names(page.grid.title, page.stem, several=several)
     for entry in trains:
         entry.days += days
-    if several and not re.search(r"\d", page.label) and half_in(page.label) is None:
+    if several and not is_page(page.label):
         for entry in trains:
             entry.title = entry.title or page.label
 

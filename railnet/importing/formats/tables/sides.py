@@ -79,8 +79,7 @@ def sides(sheet: Sheet, block: Block, timed: Mask) -> tuple[Sheet, Side, Side] |
     if not side.names:
         return None
     top = _with_numbers_as_names(sheet, top)
-    if header := side.names if sheet.is_turned else top.names:
-        _check_lengths(sheet, block, rows, columns, header.line)
+    _check_lengths(sheet, block, rows, columns, side.names if sheet.is_turned else top.names)
     return sheet, top, side
 
 
@@ -328,19 +327,19 @@ def _usual_step(sheet: Sheet, rows: list[int], columns: list[int]) -> float:
     return float(np.median([step for line in lines for step in np.abs(np.diff(line))] or [0]))
 
 
-def _check_lengths(sheet: Sheet, block: Block, rows: list[int], columns: list[int], header: int) -> None:
+def _check_lengths(sheet: Sheet, block: Block, rows: list[int], columns: list[int], header: Margin | None) -> None:
     """In a row with a cell too many or too few, the times may stand under the wrong headings."""
     grid = sheet.grid
     if grid.delimiter in ("", " "):
         return
-    width = max(grid.lengths[row] for row in block.head if row >= header)
-    if columns[-1] >= width:
+    if header and columns[-1] >= (width := max(grid.lengths[row] for row in block.head if row >= header.line)):
         row = next(row for row in rows if any(grid.rows[row][width:]))
         raise InputError(
-            f"{grid.name} row {grid.numbers[row]} has more cells than its header in row {grid.numbers[header]}. Give "
-            f"each column a heading, with {grid.delimiter!r} between them, and quote any cell that contains one."
+            f"{grid.name} row {grid.numbers[row]} has more cells than its header in row {grid.numbers[header.line]}. "
+            f"Give each column a heading, with {grid.delimiter!r} between them, and quote any cell that contains one."
         )
     short = {f"{grid.name} row {grid.numbers[row]}": () for row in rows if grid.lengths[row] <= columns[-1]}
+    others = "their header" if header else "the others"
     sheet.log.doubt_of(
-        short, "Rows have fewer cells than their header: {}. Their last cells were taken as blank.", Rank.TRAINS
+        short, f"Rows have fewer cells than {others}: {{}}. Their last cells were taken as blank.", Rank.TRAINS
     )

@@ -9,7 +9,7 @@ from railnet.importing.formats.day_words import DATE
 from railnet.importing.formats.days import MONTH, WEEKDAY, parse_date
 from railnet.importing.formats.running_days import days_in, is_running_days
 from railnet.importing.formats.selection import Listed
-from railnet.importing.formats.tables.labels import half_of_day, signs_of, without_signs
+from railnet.importing.formats.tables.labels import half_in, half_of_day, signs_of, without_signs
 from railnet.importing.formats.tables.sheet import ALL, Sheet
 from railnet.model.names import whole_number
 
@@ -31,6 +31,10 @@ _OF_RUNNING = (
     "this these the train trains service services runs run operates operate will does is are on only note all "
     "throughout year round timetable"
 )
+_PAGE = re.compile(
+    r"(?i)cont|\d:\d\d|^(?:[a-z]{0,3}|sheet|page|part|table|tabelle|seite|feuil|hoja|blad|foglio|train|service|工作表)"
+    r"[\W_]*(?:no\W+)?(?!20\d\d)\d"
+)
 _OF_DAYS = re.compile(r"(?i)freq\w*\.?|operation|operating|calendar|when")
 _OF_TITLES = "to from via and for of line schedule times public bank holiday holidays"
 _PERIOD = re.compile(
@@ -43,6 +47,11 @@ _PERIOD = re.compile(
 def is_direction(text: str, *, ways: bool = True) -> bool:
     """Whether a text is such as "Northbound", or with ``ways`` also such as "Ash to Cedar"."""
     return bool(_DIRECTION.search(text[:200]) or (ways and re.search(r"\w (?:to|→|->) \w", text[:200])))
+
+
+def is_page(title: str) -> bool:
+    """Whether a title only numbers a part of the timetable, or gives its hours. "Option 2" and a year do more."""
+    return bool(_PAGE.search(title[:200])) or half_in(title) is not None
 
 
 def is_legend(cells: Sequence[str]) -> bool:
@@ -71,6 +80,8 @@ class Notes:
         few = np.flatnonzero((filled > 0) & (filled <= 3))
         for row, line in zip(few.tolist(), sheet.cells[few].tolist(), strict=True):
             cells = [cell for cell in line if cell]
+            if sheet.notation.is_like_time(cells[-1]):
+                continue
             entries = [[line] for line in re.split(r"\n|; ", cells[0])] if len(cells) == 1 else [cells]
             for parts in (_LEGEND.fullmatch(" ".join(entry)[:300]) for entry in entries if is_legend(entry)):
                 self._explained.add(parts[1] if parts else "")

@@ -23,7 +23,10 @@ from railnet.inference.log import Rank
 from railnet.phrases import quoted
 
 _MOST_CASES = 1000
-_SEASON = re.compile(rf"\b(?:summer|winter|seasonal|school|term)\b.*\b(?:only|days)|\b(?:from|until|till) (?:{DATE})")
+_SEASON = re.compile(
+    rf"\b(?:summer|winter|seasonal|school|term)\b.*\b(?:only|days)|\b(?:from|until|till) (?:{DATE})"
+    r"|\b(?:as|if|when) (?:required|needed)|\b(?:optional|conditional)\b"
+)
 _ON_ALL_TIMES = re.compile(r"(?i)\b(?:earlier|later|add|subtract|ahead|behind|zone|utc|gmt|decimal|minutes|seconds)\b")
 _VALID = re.compile(r"\b(?:[Vv]alid|VALID|[Ee]ffective|EFFECTIVE)\b")
 _PAGE = re.compile(r"(?i)\bcont(?:inued|'?d)?\b|^(?:page|table) \d+$")
@@ -49,8 +52,11 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
         sheet.log.doubt_of(cases, sentence, Rank.TRAINS)
         named[cells] = True
 
+    # A route only serves to select by, so whatever else it says is lost.
+    routes = {route for route in {entry.route for entry in trains} if _changes_trains(route)}
     flag(
-        sheet.open_where(lambda cell: sheet.is_label(cell) and _changes_trains(cell)),
+        sheet.open_where(lambda cell: sheet.is_label(cell) and _changes_trains(cell))
+        | sheet.where(routes.__contains__),
         "These notes may say when trains run, and were not applied: {}.",
     )
     flag(
