@@ -45,11 +45,18 @@ def test_agencies_on_other_clocks_are_doubted(imported, feed):
     assert any(doubt.endswith("other clocks: LNER (Europe/London).") for doubt in doubts)
 
 
-def test_an_exception_for_a_misspelt_service_is_doubted(imported, feed):
-    dates = "service_id,date,exception_type\nS,20240101,2\nold,20240101,1\n"
+def test_calendars_that_cannot_be_meant_are_doubted(imported, feed):
+    dates = "service_id,date,exception_type\nS,20240101,2\nold,20240101,1\ns,20240102,1\ns,20240102,2\n"
     done = imported(feed({"1": "A 8:00, B 8:10"}, calendar_dates=dates))
     assert any(doubt.endswith("not applied: 'S' beside 's'.") for doubt in done.doubts)
+    assert any("'s' is both added and removed" in doubt for doubt in done.doubts)
     assert any("old" in line and "no trip has it" in line for line in done.unused)
+
+
+def test_frequencies_of_an_unknown_trip_are_doubted(imported, feed):
+    repeats = "trip_id,start_time,end_time,headway_secs\nT1,8:00:00,9:00:00,1800\n"
+    done = imported(feed({"t1": "A 8:00, B 8:10"}, frequencies=repeats))
+    assert "frequencies.txt repeats trips that trips.txt lacks: T1." in done.doubts
 
 
 def test_platforms_belong_to_their_station(imported, feed):

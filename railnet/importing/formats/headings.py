@@ -78,7 +78,7 @@ _SPELLINGS = {
     "ignore": (
         "duration journeytime traveltime runningtime runtime triptime totaltime elapsed elapsedtime dwell dwelltime "
         "stoptime wait waitingtime layover halt halttime platform platforms plat pl pf track fare price seats "
-        "journey running travel recovery allowance transfer actual eta operator total totals subtotal average "
+        "journey running travel recovery allowance transfer actual operator facilities total totals subtotal average "
         "delay turnaround offset timingload "
         "passengers capacity unit forms boarding signon signoff checkin checkincloses shuttle fahrzeit reisezeit dauer "
         "gleis voie durée duración durata binario spoor raide peron "

@@ -151,6 +151,18 @@ def are_running_days(cells: Collection[str]) -> bool:
     return rising and len(cells) > 1 and any(cell.startswith("12345") for cell in cells)
 
 
+def unsure_codes(texts: Collection[str]) -> list[str]:
+    """Those of a source's running days that other railways use for other days, or that a spreadsheet has changed."""
+    beside = {
+        r"[A-Za-z]": ".*",  # W is Wednesday, or werktags
+        r"SO": r"SA\b.*|MO\W.*",
+        r"1": r"[01]{7}",
+        r"\d{4}-0[1-7]-0[1-7].{0,9}": r"[1-7]-[1-7]|[1-7]+",  # typed as 1-5
+    }
+    unsure = [code for code, other in beside.items() if any(re.fullmatch(other, text) for text in texts)]
+    return [text for text in texts if re.fullmatch("|".join(unsure), text)]
+
+
 def fit_other_heading(cells: Collection[str], heading: str) -> bool:
     """Whether what reads as running days may as well be what an unknown heading says, as 3-4 under "Platform"."""
     if re.search(r"(?i)ed$", heading) and all(map(parse_date, cells)):
@@ -244,6 +256,8 @@ def _weekdays(text: str) -> frozenset[int] | None:
         return None  # dates such as 2.3. or 3/2
     if re.search(r"^ ?11+ ?$|\d:\d|\d[a-z]\b", text):
         return None  # 0000011 without its zeros, a time or a platform
+    if re.search(r"\b(?:lu|v[ei]|s[aá]b?)\W+do\b", text):
+        return None  # Donnerstag, or domingo
     text = re.sub(word(HOLIDAYS), " ", re.sub(r"^all$", "daily", text.strip()))
     for digits, words in (*WORDS.items(), *SHORT_WORDS.items()):
         text = re.sub(rf"{word(words)}\.?", digits, text) if not text.isdigit() else text

@@ -13,7 +13,7 @@ from typing import TypeAlias
 from railnet.errors import InputError, did_you_mean
 from railnet.importing.formats.days import WEEKDAYS, spoken_dates
 from railnet.importing.formats.neighbours import DAYS, neighbours
-from railnet.importing.formats.running_days import RunningDays, days_in, parse_running_days
+from railnet.importing.formats.running_days import RunningDays, days_in, parse_running_days, unsure_codes
 from railnet.inference.account import Checklist
 from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Station, Trip
@@ -174,6 +174,15 @@ def _meaning(text: str, date: datetime.date | None) -> RunningDays | None:
     return meant
 
 
+def _doubt_codes(listed: list[Listed], log: Log) -> None:
+    places = {text: call.place for entry in listed[::-1] for text in entry.days for call in entry.trip.calls[:1]}
+    log.doubt_of(
+        {f"{quoted(text)} ({places[text]})": () for text in unsure_codes(places)},
+        "These running days may have another meaning than the one under Assumed: {}. Write them out.",
+        Rank.TRAINS,
+    )
+
+
 def _on_running_day(
     listed: list[Listed], date: datetime.date | None, log: Log
 ) -> tuple[list[Listed], _Day, dict[tuple[str, ...], RunningDays]]:
@@ -189,6 +198,7 @@ def _on_running_day(
                 "or pass over their heading with --ignore"
             )
             entry.days = ()
+    _doubt_codes(listed, log)
     counts = Counter(entry.days for entry in listed)
     days = {said: reduce(RunningDays.within, map(meanings.__getitem__, said), RunningDays()) for said in counts}
 

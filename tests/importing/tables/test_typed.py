@@ -136,6 +136,7 @@ def test_forms_of_two_trains(typed, text):
         "Station,,1,1 / Ash,d,8:00, / Birch,a,8:10,← / Birch,d,→,8:14 / Cedar,a,,8:24",
         "Station,1 / Ash pl.,8:00 / Birch sos.,8:10 / Birch pl.,8:14 / Cedar sos.,8:24",
         "Train,Départ Ash,Arrivée Birch,Départ Birch,Arrivée Cedar / 1,8h00,8h10,8h14,8h24",
+        "Station,1, / ,ETA,ETD / Ash,,8:00 / Birch,8:10,8:14 / Cedar,8:24,",
         "Station,1 / Ash V,8:00 / Birch A,8:10 / Birch V,8:14 / Cedar A,8:24",
         "Station,1 / Ash,8:00 / Birch (Platform 1),8:10 / Birch (Platform 2),8:14 / Cedar,8:24",
         "Train,Departure from Ash,Arrival at Birch,BirchDep,(Ar) Cedar / 1,8:00,8:10,8:14,8:24",
@@ -320,6 +321,13 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Train,Type,Ash,Birch / 1,Local,8:00,8:10 / 3,Freight if required,9:00,9:10", "not applied: t.csv cell B3"),
         (f"{PLAIN} / (Elm),(8:50),(15:20)", "t.csv cell B5 ('(8:50)')"),
         ("Ash,8:00,9:00 / Birch,8:10 / Cedar,8:22,9:22", "fewer cells than the others: t.csv row 2"),
+        ("Train,Station,Time,Note / 1,Ash,8:00, / 1,Elm,8:10,Sat only / 1,Oak,8:20,", "whole run: t.csv cell D3"),
+        ("Station,1 / Ash,8:00 / Birch,8:10 / ,SO / Cedar,8:22", "whole run: t.csv cell B4"),
+        ("Train,Days,Ash,Elm / 1,W,8:00,8:10 / 3,Sa,9:00,9:10", "another meaning than the one under Assumed: 'W'"),
+        ("Train,Days,Ash,Elm / 1,MO-FR,8:00,8:10 / 3,SO,9:00,9:10", "Assumed: 'SO' (t.csv cell C3)"),
+        ("Train,Days,Ash,Elm / 1,1-7,8:00,8:10 / 3,2026-01-05,9:00,9:10", "Assumed: '2026-01-05'"),
+        ("Station,1,3,5 / Ash,13:00,3:00,17:00 / Elm,13:10,3:10,17:10", "afternoon's would be: 03:00 (t.csv cell C2)"),
+        ("Train,Station,Time / 1,Ash,8:00 / ,Birch,8:10 /  / ,Elm,9:00", "for the train above: t.csv cell A5"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),
@@ -445,6 +453,7 @@ def test_distances(typed, heading, cells, km):
             {"times": "12h"},
         ),
         ("Station,1, / Ash,8:00,and every / Birch,8:10,so often / Cedar,8:22,", "cell C2", {"ignore": ["column C"]}),
+        ("Train,Ash,Elm,Oak / 1,8.00,8.25,8.50 / 3,9.00,9.25,9.50 / 5,10.50,10.75,11.00", "--times", None),
         ("Train,Ash,Birch Cedar / 1,8:00,8:10,8:22", "row 2 has more cells than its header in row 1", None),
         ("Station,1,2 / Ash,8.00,8.75 / Birch,8.25,8.90 / Cedar,8.5,9.1", r"cell C4: .*--times", None),
     ],
@@ -604,6 +613,22 @@ def test_what_a_workbook_shows_beyond_its_values_is_doubted(tmp_path, change, do
     (found,) = read(path).log.doubts
     assert re.search(doubt, found.worded(6))
     assert not read(path, ignore=["C1:C3"] * ("row" not in doubt) or ["row 3"]).log.doubts
+
+
+def test_a_second_line_under_a_title_has_its_own_stations(typed):
+    text = "Line A / Trip,Ash,Birch / 1,8:00,8:10 /  / Line B / Trip,Elm,Oak / 1,8:30,8:40"
+    assert typed(text).trains == {"1": "Ash 8:00, Birch 8:10", "1b": "Elm 8:30, Oak 8:40"}
+
+
+def test_a_first_station_under_running_days_names_no_trains(typed):
+    text = "Mondays to Saturdays,,, / ,,,SO / Ash,d,0800,1430 / Birch,d,0810,- / Cedar,a,0822,1452"
+    assert list(typed(text, date=MONDAY).trains.values()) == [ONE]
+
+
+@pytest.mark.parametrize("head", ["Facilities,,1, / Notes,,A,FO", "Train,,101, / Notes,,,FO"])
+def test_a_last_train_without_a_number_gives_no_names(typed, head):
+    text = f"{head} / Ash,d,0800,1430 / Birch,d,0810,1440 / Cedar,a,0822,1452"
+    assert list(typed(text, date="2026-03-06").trains.values()) == [ONE, THREE]
 
 
 def test_a_cross_beside_ticks_says_no(typed):

@@ -58,6 +58,8 @@ def select_trips(feed: Feed, options: Options, log: Log) -> Selection:
     log.doubt_of(
         orphans, "Trips cannot be placed, and were not imported: {}. Mend their ids in trips.txt.", Rank.TRAINS
     )
+    repeated = (trip for (trip,) in rows_of(feed.optional("frequencies.txt"), "trip_id") if trip not in every)
+    log.doubt_of(dict.fromkeys(repeated, ()), "frequencies.txt repeats trips that trips.txt lacks: {}.", Rank.TRAINS)
     known, ignored = pass_over(every.values(), dangling), _ignored(options, routes, every.values())
     known = pass_over(known, lambda row: "as --ignore says" * (row.trip_id in ignored))
     reasons = {

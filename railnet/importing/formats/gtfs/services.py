@@ -31,13 +31,18 @@ class Calendar:
             raise InputError(f"{feed.path} has neither calendar.txt nor calendar_dates.txt. Download the feed again.")
         self._weeks: dict[str, list[tuple[list[bool], int, int]]] = {}
         self._exceptions: dict[str, dict[int, bool]] = {}
+        self._contradictory: dict[str, str] = {}
         runs = np.column_stack([weekly.flags(day, default=False) for day in days]).tolist()
         spans = zip(runs, _days(weekly, "start_date"), _days(weekly, "end_date"), strict=True)
         for service, span in zip(weekly.text("service_id"), spans, strict=True):
             self._weeks.setdefault(service, []).append(span)
+            if span[1] > span[2]:
+                self._contradictory[service] = "ends before it starts, and so never runs"
         added = single.numbers("exception_type", 1, 2, whole=True, required=True) == 1
         for service, day, runs_then in zip(single.text("service_id"), _days(single, "date"), added, strict=True):
-            self._exceptions.setdefault(service, {})[day] = runs_then
+            if self._exceptions.setdefault(service, {}).setdefault(day, runs_then) != runs_then:
+                self._exceptions[service][day] = runs_then
+                self._contradictory[service] = "is both added and removed on one date, and the last row was taken"
         if problems := weekly.problems + single.problems:
             raise InputError(*problems)
 
@@ -45,13 +50,18 @@ class Calendar:
         return service in self._weeks or service in self._exceptions
 
     def account_for(self, used: Collection[str], log: Log) -> None:
-        """Name the services that no trip has. One that is another's but for its spelling may have been meant for it."""
+        """Name the services that no trip has, and those whose rows cannot be meant as they stand."""
         idle = [service for service in self._weeks | self._exceptions if service not in used]
         log.account.enter(Checklist("calendar", "service", idle)).pass_over(idle, "no trip has it")
         spelt = {_loosely(service): service for service in used}
         log.doubt_of(
             {f"{quoted(s)} beside {quoted(spelt[_loosely(s)])}": () for s in idle if _loosely(s) in spelt},
             "The calendars spell a service_id otherwise than trips.txt, and those rows were not applied: {}.",
+            Rank.TRAINS,
+        )
+        log.doubt_of(
+            {f"{quoted(service)} {why}": () for service, why in self._contradictory.items() if service in used},
+            "The calendars contradict themselves: {}.",
             Rank.TRAINS,
         )
 

@@ -140,7 +140,8 @@ class Layout:
                 continue
             enough = len(set(heads)) >= min(2, len(timed)) or "train" in roles
             is_header = heads and enough and 3 * len(heads) >= len(timed) and not is_repeat(" ".join(heads))
-            if is_header and (stations or not goes_on or (sheet.follows_gap(row) and "train" in roles)):
+            after_gap = any(map(sheet.follows_gap, range(last + 1, row + 1)))
+            if is_header and (stations or not goes_on or (after_gap and ("train" in roles or not names))):
                 return True
         return False if again else None
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from railnet.importing.formats.headings import Headings, squeezed
 
 _EVENT_LETTERS = {"a": "arrival", "an": "arrival", "d": "departure", "ab": "departure"}
+_EVENT_LETTERS |= {"eta": "arrival", "etd": "departure"}
 # No station's name begins or ends with these, as one may with "A", "An" or "Sta".
 _SURE = r"(?i:arr(?:ives?|ival)?|d[eé]p(?:t|arts?|arture)?|leaves?)(?:[ _]time)?|[Aa]r|[Ll]v|[Dd]p|AR|LV|DP"
 _EVENT_FIRST = re.compile(rf"[(\[]?({_SURE}|an|ab|[ad](?= [A-Z]))[.:\s)\]]+(?:(?:at|in|from) )?(.+)", re.DOTALL)

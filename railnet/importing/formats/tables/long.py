@@ -59,6 +59,11 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
         "These trains begin on a later day than others, but were taken for the same one: {}. If not, give dates.",
         Rank.TRAINS,
     )
+    sheet.log.doubt_of(
+        dict.fromkeys(reader.after_gaps, ()),
+        "After a blank row, a blank name was taken for the train above: {}. If another begins there, name it.",
+        Rank.TRAINS,
+    )
     found = [(rows[0].number, reader.listed(rows)) for rows in trains]
     settle_halves([entry for _, entry in found], sheet)
     for row in (row for row in reader.rows if row.dwell_s and row.call.times):
@@ -77,6 +82,7 @@ class _Reader:
         self.rows: list[Row] = []
         self.repeats: list[tuple[int, Listed | Repeat]] = []
         self.problems: list[str] = []
+        self.after_gaps: list[str] = []  # the places of blank names below a blank row
         self.day_counts: set[int] = set()
         self._said = Carried(sheet, year)
         self._words: list[tuple[int, int]] = []  # cells that hold words in place of a time or a distance
@@ -206,6 +212,8 @@ class _Reader:
             self._read_words(row, table)
             return False
         self._carry(row, cells, table)
+        if not cells["train"] and sheet.follows_gap(row) and self.rows and self.rows[-1].train == self._said.train:
+            self.after_gaps.append(sheet.place(row, table.roles["train"]))
         if not station and not sheet.follows_gap(row) and (self._continues_call(texts) or self._is_by_station(table)):
             station = self.rows[-1].call.station
         for role, text in (("train", self._said.train), ("station" if "station" in cells else "origin", station)):
@@ -297,7 +305,7 @@ class _Reader:
         if "sequence" in cells and (number := _SEQUENCE.fullmatch(cells["sequence"])):
             entry.sequence = float(number[1])
         if (note := cells.get("note", "")) and (days := self._days_of_note(note)):
-            entry.noted_days = days
+            entry.noted_days, entry.noted_at = days, self.sheet.place(row, table.roles["note"])
             self.sheet.use(row, table.roles["note"])
         elif note and is_cancellation(note):
             entry.fault = f"{self.sheet.place(row, table.roles['note'])} marks it as {quoted(note)}"
@@ -310,7 +318,8 @@ class _Reader:
         name, days = self.notes.split_name(name)
         begin_in_half([row.call for row in rows[:2]], half)
         entry = Listed(Trip(name, [row.call for row in rows]), date=first.date)
-        noted = dict.fromkeys(row.noted_days for row in rows)
+        noted = {row.noted_days: row.noted_at for row in rows[::-1]}
+        self.notes.on_the_way += (place for said, place in noted.items() if said not in ("", first.noted_days))
         entry.days = tuple(filter(None, [days, self.notes.of_footnote(first.footnote), *noted, *first.days]))
         entry.route = next(filter(None, (row.route for row in rows)), "")
         entry.fault = next(filter(None, (row.fault for row in rows)), "")

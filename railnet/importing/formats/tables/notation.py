@@ -164,6 +164,12 @@ class Notation:
             shapes[self.bare.get(cell) or _impossible(cell)] += count
         # 8.75 is no time of day, so beside it 8.25 may well be a quarter past.
         kinds = [kind for kind in _SHAPES if kind != "short" and shapes[kind] > 4 * shapes[f"no {kind}"]]
+        if (
+            shapes["no points"]
+            and not self.form
+            and all(re.search(r"[.,](?:00|25|50?|75)$|^[^.,]*$", c) for c in counts)
+        ):
+            kinds = [kind for kind in kinds if kind != "points"]
         usual = max(kinds, key=shapes.__getitem__, default="points" if self.form else "")
         if self.form == "fraction" or ("fraction" in kinds and 4 * shapes["fraction"] > shapes[usual]):
             usual = "fraction"

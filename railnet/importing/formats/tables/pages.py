@@ -19,6 +19,8 @@ def join_pages(before: dict[str, Listed], trains: list[Listed]) -> list[Listed]:
         if not known and counts[entry.trip.name] == 2:
             first = beside.setdefault(entry.trip.name, entry)
             known = first if first is not entry and _served(first)[-1:] == _served(entry)[:1] else None
+        if known and "" != entry.title != known.title != "" and _served(known)[-1:] != _served(entry)[:1]:
+            known = None  # another line, which numbers its trains alike
         own, others = entry.trip.calls, known.trip.calls if known and known.days == entry.days else []
         if known and (calls := _joined(others, own) or _joined(own, others)):
             known.trip.calls, known.fault = calls, known.fault or entry.fault

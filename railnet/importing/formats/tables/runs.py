@@ -26,6 +26,7 @@ class Row:
     dwell_s: int = 0  # after its one time, or before it if negative
     footnote: str = ""
     noted_days: str = ""
+    noted_at: str = ""
     fault: str = ""
 
     @property
@@ -103,4 +104,5 @@ def _starts_again(rows: list[Row], place: int) -> bool:
     if row.call.station != first.call.station:
         return False
     same_way = place + 1 < len(rows) and rows[place + 1].call.station == rows[1].call.station != row.call.station
-    return (same_way and row.time - before.time > _LONGEST_BREAK_S) or row.time - (first.time or 0) > 0.9 * DAY_S
+    again = row.time - before.time > _LONGEST_BREAK_S or row.time == first.time
+    return (same_way and again) or row.time - (first.time or 0) > 0.9 * DAY_S

@@ -90,7 +90,7 @@ def _without_numbers(sheet: Sheet, block: Block, rows: list[int], columns: list[
     head = [row for row in block.head if sheet.cells[row, block.columns[1:]].any()]
     numbered = {c: any(re.search(r"\d", cell) for cell in sheet.cells[head, c].tolist()) for c in columns}
     of_trains = 2 * sum(numbered.values()) > len(columns) or any(
-        map(_TRAIN_NUMBER.search, sheet.cells[np.ix_(head, columns)].ravel())
+        _TRAIN_NUMBER.search(cell) for cell in sheet.cells[np.ix_(head, columns)].ravel() if len(cell) > 1
     )
     beside = (set(sheet.cells[rows, column].tolist()) for column in block.columns if column not in columns)
     has_names = any(
@@ -108,7 +108,9 @@ def _without_numbers(sheet: Sheet, block: Block, rows: list[int], columns: list[
                 break
             if any(event(cell, sheet.headings) for cell in sheet.cells[block.head, columns[end]].tolist() if cell):
                 break
-            if end and not sheet.cells[block.head, columns[end]].any():
+            if end and (
+                not sheet.cells[block.head, columns[end]].any() or (notation.usual_shape and has_names and of_trains)
+            ):
                 break
             columns = [column for column in columns if column != columns[end]]
     return columns
@@ -223,7 +225,7 @@ def _kind(sheet: Sheet, heading: str, cells: list[str]) -> str:
     role, filled = sheet.role(heading), {cell for cell in cells if not is_mark(cell)}
     if not filled:
         return "event" if any(event(cell, sheet.headings) for cell in cells) else "title"
-    if all(event(cell, sheet.headings) or sheet.role(cell) == "time" for cell in filled):
+    if role != "note" and all(event(cell, sheet.headings) or sheet.role(cell) == "time" for cell in filled):
         return "event"
     letters = squeezed(heading) == "ampm" and {cell.lower() for cell in filled} <= {"a", "p"}
     if letters or all(half_of_day(cell) is not None for cell in filled):

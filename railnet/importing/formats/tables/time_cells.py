@@ -14,7 +14,7 @@ from railnet.model.clock import DAY_S
 NO_CALLS = "its heading says that it gives no calls"
 NEXT_CALL_S = 90 * 60  # a longer step from one line of times to the next suggests that they are not of one kind
 
-_NUMBER_HEADING = re.compile(r"(?i)(?:no|nr|n°|num|number|id|kurs|fahrt|run)\.?|#")
+_NUMBER_HEADING = re.compile(r"(?i)(?:no|nr|n°|num|number|nummer|n[uú]m[eé]ro?|номер|id|kurs|fahrt|run)\.?|#")
 _OF_NUMBERS = ("train", "station", "stop", "km", "sequence", "days", "day", "date", "route")
 
 
@@ -48,7 +48,8 @@ def _drop_lone_times(sheet: Sheet, timed: Mask) -> None:
     over_times = (names | sheet.where(sheet.notation.bare.__contains__)) & ~timed & (timed.sum(axis=0) > 1)
     # Trains may be called "101 AM" or "8:00 express".
     timed[sheet.where(lambda cell: sheet.role(cell) == "station")[:, 0]] = False
-    timed[(timed.sum(axis=1) == 1) & (titles.any(axis=1) | (over_times.sum(axis=1) > 1))] = False
+    is_titled = titles[np.arange(len(titles)), (sheet.cells != "").argmax(axis=1)]
+    timed[(timed.sum(axis=1) == 1) & (is_titled | (over_times.sum(axis=1) > 1))] = False
     # "Midday" alone is a title.
     timed &= ~(sheet.where(str.isalpha) & ((sheet.cells != "").sum(axis=1, keepdims=True) == 1))
     beside_times = names & timed.any(axis=1, keepdims=True)
@@ -128,7 +129,8 @@ def _names(sheet: Sheet, row: int, columns: Mask) -> bool:
 def _alike(sheet: Sheet, row: int, columns: Mask) -> bool:
     """Whether a row's numbers have the shape and the leading zeros of those below them."""
     pairs = zip(sheet.cells[row, columns], sheet.cells[row + 1, columns], strict=True)
-    return all(len(a) == len(b) or sheet.notation.usual_shape != "digits" or b[:1] == "1" for a, b in pairs if b)
+    timed = ((a, b) for a, b in pairs if b in sheet.notation.times)
+    return all(len(a) == len(b) or sheet.notation.usual_shape != "digits" or b[:1] == "1" for a, b in timed)
 
 
 def _runs_along(sheet: Sheet, row: int, columns: Mask) -> bool:

@@ -75,6 +75,7 @@ class Notes:
         self._explained: set[str] = set()
         self.half_read: set[str] = set()  # titles that say more than their days
         self.over_days: set[str] = set()  # headings that are not known
+        self.on_the_way: list[str] = []  # the places of days that stand between a train's times
         self.legends: set[str] = set()  # the cells that explain footnotes
         filled = (sheet.cells != "").sum(axis=1)
         few = np.flatnonzero((filled > 0) & (filled <= 3))

@@ -68,6 +68,8 @@ def settle_halves(trains: list[Listed], sheet: Sheet, earlier: Sequence[Listed] 
     if not stated and not starts and sheet.notation.form != "12h":
         if not late and not sheet.notation.form:
             _refuse_doubt([entry for entry, _ in runs], sheet)
+        elif not sheet.notation.form:
+            _doubt_mixed_clocks([entry for entry, _ in runs], sheet)
         return
     # Where whole trains say PM and none says AM, those before them are the morning's.
     only_pm = (
@@ -153,6 +155,21 @@ def _refuse_doubt(trains: list[Listed], sheet: Sheet) -> None:
     )
     early = [entry.trip.name for entry in trains if not padded and min(_times(entry))[0] < NIGHT_ENDS_S]
     sheet.log.assume_of(early, "These trains run at night; if the afternoon is meant, add PM to their times: {}.")
+
+
+def _doubt_mixed_clocks(trains: list[Listed], sheet: Sheet) -> None:
+    """Between trains at 13:00 and 17:00, one at 3:00 was more likely typed on the other clock."""
+    firsts = [next(call for call in entry.trip.calls if call.times) for entry in trains]
+    sheet.log.doubt_of(
+        {
+            f"{spoken_clock(time)} ({call.place})": ()
+            for before, call, after in zip(firsts, firsts[1:], firsts[2:], strict=False)
+            if isinstance(time := call.times[-1], EitherHalf) and before.station == call.station == after.station
+            if time < before.times[-1] <= time + HALF_DAY_S <= after.times[-1] < before.times[-1] + HALF_DAY_S
+        },
+        "These trains were read as the morning's, but are listed where the afternoon's would be: {}.",
+        Rank.TRAINS,
+    )
 
 
 def _times(entry: Listed) -> list[tuple[int, int]]:

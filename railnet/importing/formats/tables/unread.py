@@ -64,6 +64,12 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
         "The days under these headings were taken for running days: {}. If they are not, pass over the heading with "
         "--ignore, or give --column except= with it.",
     )
+    sheet.log.doubt_of(
+        dict.fromkeys(notes.on_the_way, ()),
+        "These days stand at a later call of a train, but were taken for its whole run: {}. If they tell of that call "
+        "alone, pass over them with --ignore.",
+        Rank.TRAINS,
+    )
     if says_more_than_days(sheet.grid.title):
         sheet.log.doubt(f"Of the name of {sheet.grid.name}, only the running days were understood.")
     flag(sheet.where(notes.half_read.__contains__), "Of these titles, only the running days were understood: {}.")

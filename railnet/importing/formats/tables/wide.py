@@ -17,7 +17,7 @@ from railnet.importing.formats.tables.sheet import Mask, Sheet
 from railnet.importing.formats.tables.sides import Side, sides
 from railnet.importing.formats.tables.station_lines import StationLine, station_lines
 from railnet.importing.formats.tables.time_cells import time_cells
-from railnet.importing.formats.tables.titles import Notes, is_legend
+from railnet.importing.formats.tables.titles import Notes, is_cancellation, is_legend
 from railnet.importing.formats.tables.train_columns import Train, TrainColumns
 from railnet.importing.formats.tables.twelve_hours import begin_in_half, is_twelve_hour, settle_halves, with_half
 from railnet.inference.trips import Call, Trip
@@ -117,9 +117,15 @@ class _WideTable:
             text = "" if fit_other_heading([sheet.cells[row, column]], heading) else sheet.cells[row, column]
             if text and train.take("days" if is_days else "note", text, self.notes):
                 self.notes.under_heading(heading)
+                self._note_if_on_the_way(row, column)
                 sheet.use(row, [column, *(self._margins if is_days else ())])
         entry.fault = train.fault
         return entry
+
+    def _note_if_on_the_way(self, row: int, column: int) -> None:
+        timed = [line for line in self._lines if self.sheet.cells[line, column] in self.sheet.notation.times]
+        if timed and timed[0] < row < timed[-1] and not is_cancellation(self.sheet.cells[row, column]):
+            self.notes.on_the_way.append(self.sheet.place(row, column))
 
     def _rows_of_notes(self) -> list[int]:
         """The rows among the stations and right under them that may tell of single trains."""
@@ -176,6 +182,7 @@ class _WideTable:
         cell, notation = self.sheet.cells[line.row, column], self.sheet.notation
         if days := "" if cell.isdigit() else self.notes.of_note(cell):
             train.days.append(days)
+            self._note_if_on_the_way(line.row, column)
         elif notation.is_mistyped(cell) and not train.fault:
             train.fault = f"{self.sheet.place(line.row, column)}: at {line.name}, {notation.fault(cell)}"
         return bool(days) or notation.is_mistyped(cell)
