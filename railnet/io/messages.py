@@ -1,5 +1,6 @@
 """A GTFS-Realtime message: its encodings, and the service day and time that it speaks of."""
 
+import codecs
 import datetime
 import re
 import zlib
@@ -27,7 +28,10 @@ def parse_message(data: bytes, name: str) -> Any | None:
     if data.startswith(b"\x1f\x8b"):
         with suppress(zlib.error):
             data = zlib.decompressobj(wbits=31).decompress(data, _MOST_BYTES)
-    text = data.removeprefix(b"\xef\xbb\xbf")
+    text = data.removeprefix(codecs.BOM_UTF8)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        # As PowerShell saves what a command prints.
+        text = data.decode("utf-16", "replace").encode()
     is_json, is_text = text.lstrip().startswith(b"{"), _TEXT.match(text)
     is_binary = _BINARY.match(data) or data.startswith(b"\x12") or name.lower().endswith(_SUFFIXES)
     if not (is_json or is_text or is_binary):

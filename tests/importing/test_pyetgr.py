@@ -19,6 +19,14 @@ def test_a_diagram_keeps_its_line_and_its_times(imported, write):
     assert calls_of(network, "G2")["乙"] == ("09:10:00", "09:10:00", False)
 
 
+def test_the_up_line_has_distances_of_its_own(imported, write):
+    content = diagram()
+    for station, km in zip(content["line"]["stations"], (0, 32, 52, 63), strict=True):
+        station["counter"] = km
+    sections = imported(write(json.dumps(content), "line.pyetgr")).network.sections
+    assert sections.groupby("section")["km"].agg(list).tolist() == [[0, 30.5, 60], [63, 52, 32, 0]]
+
+
 def test_further_lines_become_further_sections(imported, write):
     content = diagram() | {
         "lines": [{"name": "支线", "stations": [{"zhanming": "站外", "licheng": 0}, {"zhanming": "甲", "licheng": 30}]}]

@@ -184,7 +184,7 @@ def test_a_trip_is_found_by_its_start(network, tmp_path):
 def test_every_encoding_says_the_same(network):
     said = message("8:16", trip("local", late(20, 300)))
     binary, texts = said.SerializeToString(), (json_format.MessageToJson(said), text_format.MessageToString(said))
-    forms = [binary, gzip.compress(binary), *map(str.encode, texts)]
+    forms = [binary, gzip.compress(binary), *(text.encode(code) for text in texts for code in ("utf-8", "utf-16"))]
     assert len({calls(read_scenario(network, actuals=data), "local") for data in forms}) == 1
     with pytest.raises(railnet.InputError, match="cut short"):
         read_scenario(network, actuals=binary[:-3])

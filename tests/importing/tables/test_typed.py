@@ -631,6 +631,10 @@ def test_a_last_train_without_a_number_gives_no_names(typed, head):
     assert list(typed(text, date="2026-03-06").trains.values()) == [ONE, THREE]
 
 
+def test_a_word_before_a_number_is_no_remark(typed):
+    assert not typed(PLAIN.replace("1,3", "up1,down2")).log.doubts
+
+
 def test_a_cross_beside_ticks_says_no(typed):
     text = "Train,Mon-Fri,Sat,Ash,Birch,Cedar / 1,✓,x,8:00,8:10,8:22 / 3,x,✓,14:30,14:40,14:52"
     assert typed(text, date=MONDAY).trains == {"1": ONE}

@@ -18,6 +18,7 @@ _PARTICLES = (
 )
 _MOST_NEIGHBOURS = 12
 _AROUND_NAME = re.compile(r"(?i)^\d+\W+|\W+(?:station|stn|hbf)\W*$")
+_PREFIX = re.compile(r"^(?:unnamed |[a-z]+(?=\d))")
 _VERSION = re.compile(
     r"\d\W+[a-z]{2}|\d ?(?:\(\D|\?)|(?i:\b(?:actual|old|new|original|revised|proposed|draft|estimated|observed|measured"
     r"|planned|scheduled|current|forecast|before|after|soll|ist)\W*$)"
@@ -79,9 +80,7 @@ def _with_remarks(listed: list[Listed]) -> list[Listed]:
     """The trains with words beside their number, unless all are named so and the words may be a name."""
     numbered = [entry for entry in listed if entry.trip.calls and re.search(r"\d", entry.trip.name)]
     worded = [
-        e
-        for e in numbered
-        if re.search(r"[^\W\d][a-z]{2}|[a-z]\.|[A-Z]{5}|\(\D|\?", e.trip.name.removeprefix("unnamed "))
+        e for e in numbered if re.search(r"[^\W\d][a-z]{2}|[a-z]\.|[A-Z]{5}|\(\D|\?", _PREFIX.sub("", e.trip.name))
     ]
     versions = [entry for entry in listed if entry.trip.calls and len(listed) > 1 and _VERSION.search(entry.trip.name)]
     return worded * (len(worded) < len(numbered)) + [e for e in versions if re.search(r"[^\W\d]{3}|[(?]", e.trip.name)]
