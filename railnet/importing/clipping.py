@@ -52,7 +52,7 @@ def _without_unlisted_posts(trip: Trip, router: Router) -> Trip:
         inside = stretch[0] is not trip.calls[0] and stretch[-1] is not trip.calls[-1]
         if listed or not inside or len(stretch) > _MOST_UNLISTED_POSTS or any(call.stop for call in stretch):
             calls += stretch
-    return replace(trip, calls=calls)
+    return trip if len(calls) == len(trip.calls) else replace(trip, calls=calls)
 
 
 def _doubt_missing_stations(source: Source, trips: list[Trip], router: Router, log: Log) -> None:

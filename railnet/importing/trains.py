@@ -32,6 +32,8 @@ def tidy(source: Source, log: Log) -> list[Trip]:
 
 def _without_repeats(calls: list[Call]) -> list[Call]:
     """Two rows at one station, such as two platforms or an arrival and a departure, are one call."""
+    if len({call.station for call in calls}) == len(calls):
+        return calls
     merged = []
     for _, group in groupby(calls, key=lambda call: call.station):
         rows = list(group)

@@ -39,6 +39,7 @@ _OPEN_PERIOD = re.compile(
     rf"(?:runs |valid )?(?P<days>.*?)\b(?:(?P<since>from|starting|ab)|until|till|bis) (?P<date>{DATE})"
 )
 _MOST_DATES = 3660
+_LETTER = re.compile(r"[^\W\d]")  # only saves time, on thousands of distinct times
 
 
 _DAY_WORD = word(
@@ -177,7 +178,9 @@ def mentions_holidays(text: str) -> bool:
 
 def mentions_days(text: str) -> bool:
     """Whether a text has a word for days of the week, whatever it says of them."""
-    return bool(_DAY_WORD_FIRST.search(text[:300]) and _DAY_WORD_FIRST.search(_without_places(text)))
+    return bool(
+        _LETTER.search(text) and _DAY_WORD_FIRST.search(text[:300]) and _DAY_WORD_FIRST.search(_without_places(text))
+    )
 
 
 def _without_places(text: str) -> str:

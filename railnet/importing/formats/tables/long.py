@@ -86,6 +86,7 @@ class _Reader:
         self.day_counts: set[int] = set()
         self._said = Carried(sheet, year)
         self._words: list[tuple[int, int]] = []  # cells that hold words in place of a time or a distance
+        self._time_columns: list[tuple[str, int, str]] = []  # each with its role, and that of its AM and PM
         self._stations: dict[str, tuple[str, str]] = {}
         self._km: dict[str, float] = {}
         self._dwells: dict[str, int] = {}
@@ -130,6 +131,7 @@ class _Reader:
         self._by_steps = "km" in roles and ("origin" in roles or is_from_previous(heading))
         self._said.begin_table(columns)
         self._halves = [role for role in roles if role.endswith(" half")]
+        self._time_columns = [(role, roles[role], f"{role} half") for role in TIME_ROLES if role in roles]
         read = []
         for row, values in zip(table.rows, zip(*columns.values(), strict=True), strict=True):
             if self._read_row(row, dict(zip(columns, values, strict=True)), table):
@@ -260,24 +262,24 @@ class _Reader:
         )
         happens = event(cells["event"], sheet.headings) if "event" in cells else happens
         entry = Row(len(self.rows), said.train, said.days, said.date, call, cells.get("route", ""))
-        for role in TIME_ROLES:
-            if not (text := cells.get(role)):
+        for role, column, halves in self._time_columns:
+            if not (text := cells[role]):
                 continue
             if found := notation.times.get(text):
-                half = half_of_day(cells[f"{role} half"]) if f"{role} half" in cells else None
+                half = half_of_day(cells[halves]) if halves in cells else None
                 _add_times(
                     call,
                     found if half is None else [with_half(time, half) for time in found],
                     happens if role == "time" else role,
                 )
-                call.place = call.place or sheet.place(row, table.roles[role])
+                call.place = call.place or sheet.place(row, column)
                 entry.footnote = notation.footnotes.get(text, entry.footnote)
             elif is_pass_mark(text):
                 call.stop = False
             elif notation.is_mistyped(text):
-                entry.fault = f"{sheet.place(row, table.roles[role])}: at {name}, {notation.fault(text)}"
+                entry.fault = f"{sheet.place(row, column)}: at {name}, {notation.fault(text)}"
             elif not is_mark(text):
-                self._words.append((row, table.roles[role]))
+                self._words.append((row, column))
         if self._half is not None and call.times:
             begin_in_half([call], self._half if self._may_be_twelve else None)
             self._half = None

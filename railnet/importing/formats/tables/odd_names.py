@@ -100,7 +100,11 @@ def _look_alikes(listed: list[Listed]) -> Iterator[tuple[str, str]]:
     }
     yield from (pair for pair in sorted(pairs) if callers[pair[0]].isdisjoint(callers[pair[1]]) and _are_alike(*pair))
     yield from ((a, b) for a, own in neighbours.items() for b in sorted(own) if a < b and _are_two_events(a, b))
-    yield from (pair for way in sorted(ways) if len(way) > 3 for pair in _marked_like_the_ends(way))
+    yield from (
+        pair
+        for way in sorted(w for w in ways if len(w) > 3 and " " in w[0] and " " in w[-1])
+        for pair in _marked_like_the_ends(way)
+    )
 
 
 def _marked_like_the_ends(way: tuple[str, ...]) -> Iterator[tuple[str, str]]:
