@@ -59,6 +59,14 @@ def test_frequencies_of_an_unknown_trip_are_doubted(imported, feed):
     assert "frequencies.txt repeats trips that trips.txt lacks: T1." in done.doubts
 
 
+def test_an_id_with_two_rows_is_doubted(imported, feed):
+    files = {"routes": "route_id,route_type\nr,2\nr,3\n", "stops": "stop_id,stop_name\nA,Ash\nB,Birch\nB,Depot\n"}
+    done = imported(feed({"1": "A 8:00, B 8:10"}, **files))
+    assert done.network.stations["name"].tolist() == ["Ash", "Birch"]
+    for name, key in (("routes", "r"), ("stops", "B")):
+        assert f"{name}.txt has several rows for {key}. The first was taken." in done.doubts
+
+
 def test_platforms_belong_to_their_station(imported, feed):
     stops = "stop_id,stop_name,parent_station\nA,Ash,\nB,Birch,\nA1,Ash 1,A\nA2,Ash 2,A\nB1,Birch 1,B\nB1x,Door,B1\n"
     network = imported(feed({"out": "A1 8:00, B1x 8:10", "back": "B1 9:00, A2 9:10"}, stops=stops)).network

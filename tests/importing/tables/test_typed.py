@@ -328,6 +328,8 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Train,Days,Ash,Elm / 1,1-7,8:00,8:10 / 3,2026-01-05,9:00,9:10", "Assumed: '2026-01-05'"),
         ("Station,1,3,5 / Ash,13:00,3:00,17:00 / Elm,13:10,3:10,17:10", "afternoon's would be: 03:00 (t.csv cell C2)"),
         ("Train,Station,Time / 1,Ash,8:00 / ,Birch,8:10 /  / ,Elm,9:00", "for the train above: t.csv cell A5"),
+        (",,Saturdays, / Station,1,3,5 / Ash,8:00,9:00,10:00 / Elm,8:10,9:10,10:10", "days from t.csv cell C1 on"),
+        ("Station,1 / Ash,8:00 / School,8:03 / Elm,8:10 / School,8:13", "twice at a station: 1 at School"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),
@@ -633,6 +635,17 @@ def test_a_last_train_without_a_number_gives_no_names(typed, head):
 
 def test_a_word_before_a_number_is_no_remark(typed):
     assert not typed(PLAIN.replace("1,3", "up1,down2")).log.doubts
+
+
+@pytest.mark.parametrize("head", [",Weekdays,,Saturdays,", "Weekdays,,,Saturdays,"])
+def test_days_head_several_unnamed_trains(typed, head):
+    trains = typed(f"{head} / Ash,8:00,9:00,10:00,11:00 / Elm,8:10,9:10,10:10,11:10", date=SATURDAY).trains
+    assert list(trains.values()) == ["Ash 10:00, Elm 10:10", "Ash 11:00, Elm 11:10"]
+
+
+def test_each_train_under_its_own_title_without_headings(typed):
+    text = "IC 1 / Ash,,8:00 / Birch,8:10,8:14 / Cedar,8:24, /  / IC 3 / Cedar,,8:40 / Elm,8:50,8:51 / Oak,9:00,"
+    assert typed(text).trains == {"IC 1": DWELL, "IC 3": "Cedar 8:40, Elm 8:50/8:51, Oak 9:00"}
 
 
 def test_a_cross_beside_ticks_says_no(typed):

@@ -16,6 +16,7 @@ import pandas as pd
 
 from railnet.errors import InputError
 from railnet.inference.account import Account, Checklist
+from railnet.inference.log import Log, Rank
 from railnet.io.limits import check_bytes
 from railnet.io.tables import Table, read_table
 
@@ -138,6 +139,15 @@ def _unzipping(path: Path) -> Iterator[zipfile.ZipFile]:
 def rows_of(table: Table, *columns: str) -> list[tuple[str, ...]]:
     """These columns of each row, blank where the table lacks one."""
     return list(zip(*(table.text(column).tolist() for column in columns), strict=True))
+
+
+def distinct_rows(table: Table, log: Log, *columns: str) -> list[tuple[str, ...]]:
+    """As :func:`rows_of`, where the first column is an id. Each row of an id is like its first."""
+    rows = rows_of(table, *columns)
+    first = {row[0]: row for row in rows[::-1]}
+    twice = dict.fromkeys((row[0] for row in rows if row != first[row[0]]), ())
+    log.doubt_of(twice, f"{table.name} has several rows for {{}}. The first was taken.", Rank.TRAINS)
+    return [first[row[0]] for row in rows]
 
 
 def without_trips(file: IO[bytes], trips: Collection[str]) -> tuple[bytes, Counter[str]]:

@@ -30,7 +30,7 @@ def read_gtfs(path: Path, options: Options, log: Log) -> Source:
     """The rail trips of one date, or those of the chosen routes whatever their type."""
     feed = Feed.at(path, log.account)
     selection = select_trips(feed, options, log)
-    frequencies, stops = read_frequencies(feed, selection.rows), Stops(feed)
+    frequencies, stops = read_frequencies(feed, selection.rows), Stops(feed, log)
     times = read_stop_times(feed, selection, stops, frequencies, options, log)
     ignored, by_road = _buses(selection, times, stops, options, log)
     days = {}

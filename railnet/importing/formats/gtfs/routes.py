@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from railnet.errors import InputError
-from railnet.importing.formats.gtfs.feed import Feed, rows_of
+from railnet.importing.formats.gtfs.feed import Feed, distinct_rows
 from railnet.importing.formats.selection import wanted_routes
 from railnet.inference.log import Log, Rank
 from railnet.phrases import counted, quoted, some
@@ -62,13 +62,14 @@ class TripRow:
     shape_id: str
 
 
-def read_routes(feed: Feed) -> dict[str, Route]:
+def read_routes(feed: Feed, log: Log) -> dict[str, Route]:
     table = feed.table("routes.txt")
-    rows = rows_of(table, "route_long_name", "route_short_name", "route_id")
-    return {
-        row[2]: Route(row, next((kind for kind, types in _KINDS.items() if code in types), "something else"))
-        for row, code in zip(rows, table.numbers("route_type").tolist(), strict=True)
-    }
+    rows = distinct_rows(table, log, "route_id", "route_short_name", "route_long_name", "route_type")
+    routes: dict[str, Route] = {}
+    for row, code in zip(rows, table.numbers("route_type").tolist(), strict=True):
+        kind = next((kind for kind, types in _KINDS.items() if code in types), "something else")
+        routes.setdefault(row[0], Route(row[2::-1], kind))
+    return routes
 
 
 def usual_routes(routes: Mapping[str, Route]) -> set[str]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 
 from railnet.errors import InputError, did_you_mean
-from railnet.importing.formats.gtfs.feed import Feed, rows_of
+from railnet.importing.formats.gtfs.feed import Feed, distinct_rows, rows_of
 from railnet.importing.formats.gtfs.routes import BUSES, Route, TripRow, chosen_routes, read_routes
 from railnet.importing.formats.gtfs.services import Calendar
 from railnet.importing.formats.neighbours import DAYS
@@ -33,9 +33,10 @@ class Selection:
 
 
 def select_trips(feed: Feed, options: Options, log: Log) -> Selection:
-    routes = read_routes(feed)
+    routes = read_routes(feed, log)
     chosen, calendar = chosen_routes(routes, options.routes), Calendar(feed)
-    every = _distinct(rows_of(feed.table("trips.txt"), *(field.name for field in fields(TripRow))), log)
+    columns = [field.name for field in fields(TripRow)]
+    every = {row[0]: TripRow(*row) for row in distinct_rows(feed.table("trips.txt"), log, *columns)}
     checklist = log.account.enter(Checklist("trips.txt", "trip", every, timed=True))
     calendar.account_for({row.service_id for row in every.values()}, log)
 
@@ -83,13 +84,6 @@ def select_trips(feed: Feed, options: Options, log: Log) -> Selection:
     wanted = {trip: every[trip] for day in sorted(DAYS, key=abs) for trip in days[day]}
     counts = Counter({route: len(trips) for route, trips in others.items()})
     return Selection(date, routes, wanted, days, samples, counts, every.keys() - wanted - samples.keys(), checklist)
-
-
-def _distinct(rows: list[tuple[str, ...]], log: Log) -> dict[str, TripRow]:
-    trips: dict[str, TripRow] = {}
-    twice = [row[0] for row in rows if trips.setdefault(row[0], listed := TripRow(*row)) != listed]
-    log.doubt_of(dict.fromkeys(twice, ()), "trips.txt has several rows for {}. The first was taken.", Rank.TRAINS)
-    return trips
 
 
 def _ignored(options: Options, routes: dict[str, Route], rows: Iterable[TripRow]) -> set[str]:

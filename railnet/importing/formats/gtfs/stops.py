@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import pairwise
 from statistics import median
 
-from railnet.importing.formats.gtfs.feed import Feed, rows_of
+from railnet.importing.formats.gtfs.feed import Feed, distinct_rows
 from railnet.inference.distances import ASSUMED_KMH, straight_km
 from railnet.inference.log import Log
 from railnet.inference.trips import Station, Trip, km_between
@@ -24,11 +24,12 @@ _PLATFORM = re.compile(
 class Stops:
     """The rows of stops.txt."""
 
-    def __init__(self, feed: Feed) -> None:
+    def __init__(self, feed: Feed, log: Log) -> None:
         table = feed.table("stops.txt")
-        rows = rows_of(table, "stop_id", "stop_name", "parent_station", "platform_code")
+        rows = distinct_rows(table, log, "stop_id", "stop_name", "parent_station", "platform_code")
         places = table.coordinates("stop_lat", "stop_lon")
-        self._stops = {r[0]: Station(_PLATFORM.sub("", r[1]), *place) for r, place in zip(rows, places, strict=True)}
+        placed = list(zip(rows, places, strict=True))
+        self._stops = {row[0]: Station(_PLATFORM.sub("", row[1]), *place) for row, place in placed[::-1]}
         self._parents = {stop: parent for stop, _, parent, _ in rows if parent and parent in self._stops}
         self._named_as_platform = {stop for stop, name, *_ in rows if _PLATFORM.search(name)}
         self._first_named: dict[str, str] = {}

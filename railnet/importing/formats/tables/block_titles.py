@@ -8,12 +8,8 @@ from railnet.importing.formats.running_days import days_in
 from railnet.importing.formats.tables.blocks import Block
 from railnet.importing.formats.tables.labels import half_in, half_of_day
 from railnet.importing.formats.tables.sheet import Sheet
-from railnet.importing.formats.tables.titles import Notes, is_direction, is_legend, is_page
+from railnet.importing.formats.tables.titles import TRAIN_IN_TITLE, Notes, is_direction, is_legend, is_page
 from railnet.importing.formats.tables.twelve_hours import half_of_sheet
-
-_TRAIN_IN_TITLE = re.compile(
-    r"(?:(?i:train|service|zug|车次|車次)\W*(?:(?i:no|nr|number)\W+)?)?([A-Z]{0,4} ?\d\w*)([ :,].*)?"
-)
 
 
 def days_of_title(sheet: Sheet, block: Block, notes: Notes) -> str:
@@ -68,11 +64,11 @@ def train_of_title(sheet: Sheet, block: Block) -> str:
     """The name in a title such as "Train 101 to Cedar", or in that of one sheet among several."""
     for row in block.head[::-1]:
         for column in block.columns:
-            if found := _TRAIN_IN_TITLE.fullmatch(sheet.cells[row, column][:200]):
+            if found := TRAIN_IN_TITLE.fullmatch(sheet.cells[row, column][:200]):
                 if not found[2] or is_direction(f"train{found[2]}"):
                     sheet.use(row, column)
                 return found[1]
-    named = (_TRAIN_IN_TITLE.fullmatch(name) for name in sheet.names if sheet.label and not parse_date(name))
+    named = (TRAIN_IN_TITLE.fullmatch(name) for name in sheet.names if sheet.label and not parse_date(name))
     return next((found[1] for found in named if found), "")
 
 

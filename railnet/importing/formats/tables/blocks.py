@@ -11,7 +11,7 @@ from railnet.importing.formats.tables.intervals import is_repeat
 from railnet.importing.formats.tables.labels import event, half_of_day, split_events
 from railnet.importing.formats.tables.sheet import Mask, Sheet
 from railnet.importing.formats.tables.time_cells import steps_on
-from railnet.importing.formats.tables.titles import is_legend, is_title_of_days
+from railnet.importing.formats.tables.titles import TRAIN_IN_TITLE, is_legend, is_title_of_days
 from railnet.io.tables import Texts
 
 _MOST_PANELS = 100
@@ -129,6 +129,14 @@ class Layout:
         goes_on = not again and steps_on(sheet, last, coming[0], timed)
         known = {cell for row in block.head for cell in cells[row, block.columns].tolist() if sheet.is_label(cell)}
         for row in between:
+            texts = [cell for cell in cells[row, block.columns].tolist() if cell]
+            if (
+                len(timed) <= 2
+                and sheet.follows_gap(row)
+                and len(texts) == 1
+                and TRAIN_IN_TITLE.fullmatch(texts[0][:200])
+            ):
+                return True
             roles = {sheet.role(cell) for cell in cells[row, margin].tolist()}
             heads = [cell for cell in cells[row, timed][self._named[row, timed]].tolist() if not sheet.role(cell)]
             events = any(len(cell) > 1 and event(cell, sheet.headings) for cell in cells[row, timed].tolist())

@@ -98,7 +98,7 @@ def _return(calls: list[Call]) -> Call | None:
     seen: set[str] = set()
     for station, group in groupby(calls, attrgetter("station")):
         *others, call = group
-        if station in seen and (call is not calls[-1] or len(seen) < 3):
+        if station in seen and (call is not calls[-1] or station != calls[0].station or len(seen) < 3):
             return call
         if others and len({time for other in (*others, call) for time in other.times}) > 2:
             return call

@@ -35,6 +35,9 @@ _PAGE = re.compile(
     r"(?i)cont|\d:\d\d|^(?:[a-z]{0,3}|sheet|page|part|table|tabelle|seite|feuil|hoja|blad|foglio|train|service|工作表)"
     r"[\W_]*(?:no\W+)?(?!20\d\d)\d"
 )
+TRAIN_IN_TITLE = re.compile(
+    r"(?:(?i:train|service|zug|车次|車次)\W*(?:(?i:no|nr|number)\W+)?)?([A-Z]{0,4} ?\d\w*)([ :,].*)?"
+)
 _OF_DAYS = re.compile(r"(?i)freq\w*\.?|operation|operating|calendar|when")
 _OF_TITLES = "to from via and for of line schedule times public bank holiday holidays"
 _PERIOD = re.compile(

@@ -11,9 +11,11 @@ from railnet.importing.formats.tables.intervals import is_repeat
 from railnet.importing.formats.tables.labels import event, half_of_day, is_ellipsis
 from railnet.importing.formats.tables.repeats import Repeat
 from railnet.importing.formats.tables.sheet import Mask, Sheet
-from railnet.importing.formats.tables.sides import Side
+from railnet.importing.formats.tables.sides import Margin, Side
 from railnet.importing.formats.tables.titles import Notes, is_cancellation, is_direction, is_legend
 from railnet.phrases import quoted
+
+_USUAL_DWELL_S = 600
 
 
 @dataclass
@@ -152,7 +154,32 @@ class TrainColumns:
             return pair == {"arrival", "departure"} or not self._events
         # Without headings: no arrival at the first station, and no departure from the last.
         left, right = (np.flatnonzero(self._timed[self._rows, place]) for place in (column - 1, column))
-        return len(left) > 1 and np.array_equal(left[:-1], right[1:]) and bool(self.trains.names)
+        if len(left) < 2 or not np.array_equal(left[:-1], right[1:]):
+            return False
+        times = self.sheet.notation.times
+        pairs = self.sheet.cells[self._rows, column - 1 : column + 1].tolist()
+        dwells = (times[b][0] - times[a][0] for a, b in pairs if a in times and b in times)
+        return bool(self.trains.names) or (
+            len(self.trains.timed) == 2 and all(0 <= s <= _USUAL_DWELL_S for s in dwells)
+        )
+
+    def _spans(self, days: Margin) -> bool:
+        """Whether each cell stands for all the trains up to the next, as a heading over the names does."""
+        sheet, names = self.sheet, self.trains.names
+        corner = next(filter(None, sheet.cells[days.line, : self.trains.timed[0]].tolist()), "")
+        if sheet.is_turned or (days.heading and not days_in(corner)) or (names and days.line > names.line):
+            return False
+        # A code such as SO, or "Saturdays only", tells of one train.
+        titles = all(len(cell) > 4 and "only" not in cell.lower() for cell in days.cells if cell)
+        if days.cells[0] or days_in(corner):
+            return titles or bool(names and days.cells[0] and not days.heading)
+        if titles:
+            column = next(column for column, cell in self.trains.by_line(days).items() if cell)
+            sheet.log.doubt(
+                f"The days from {sheet.place(days.line, column)} on were taken for the train below each. If they head "
+                "several, merge their cells or write them over the first."
+            )
+        return False
 
     def _add_margins(self, trains: list[Train]) -> None:
         """What the rows above and among the times say of each train."""
@@ -162,9 +189,7 @@ class TrainColumns:
             sheet.use(side.names.line, columns)
         for margin in side.margins:
             cells = side.by_line(margin)
-            # A heading over the names stands for all the trains up to the next. One under them tells of one train.
-            over = not sheet.is_turned and not margin.heading and margin.line < (side.names or margin).line
-            spans = margin.kind == "title" or (margin.kind == "days" and over and bool(margin.cells[0]))
+            spans = margin.kind == "title" or (margin.kind == "days" and self._spans(margin))
             text = ""
             for train in trains:
                 own = next(filter(None, map(cells.get, train.columns)), "")
