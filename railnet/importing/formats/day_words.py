@@ -23,19 +23,21 @@ WORDS = {
 }
 # These mean days only where nothing else stands beside them.
 SHORT_WORDS = {
-    "1": "mo|m|lun|lu",
-    "2": "tu|di|t",
-    "3": "we|mi|wo|w|mer|mié",
-    "4": "th|do|jeu|jue|gio",
-    "5": "fr|vr|f|ven|vie|ve",
-    "6": "sa|za|sam|s[aá]b",
-    "7": "su|so|zo|dim|dom",
+    "1": "mo|mån|man(?=-)|m|lun|lu",
+    "2": "tu|tis|tir|di|t",
+    "3": "we|ons|mi|wo|w|mer|mié",
+    "4": "th|tors|do|jeu|jue|gio",
+    "5": "fr|fre|vr|f|ven|vie|ve",
+    "6": "sa|l[öø]r|za|sam|s[aá]b",
+    "7": "su|s[öø]n|so|zo|dim|dom",
 }
 CHARACTERS = dict(zip("一二三四五六日天月火水木金土", "12345677123456", strict=True))
 # A week's first letters, in English, German, Spanish and French.
 INITIALS = ("mtwtfss", "mdmdfss", "lmxjvsd", "lmmjvsd")
 TO = "to|through|thru|till|until|bis|au|à|a|t/m|至|到|[~–—-]"
-HOLIDAYS = "(?:public |bank |legal )?hol(?:iday)?s|holiday|feiertag[se]?|(?:jours )?fériés|festivos|节假日|假日|祝日?"
+HOLIDAYS = (
+    "(?:public |bank |legal )?hol(?:iday)?s|holiday|feiertag[se]?|(?:jours )?fériés|fêtes|festivos|节假日|假日|祝日?"
+)
 FILLERS = (
     "only|and|also|runs?|operates?|operating|running|services?|on(?: a)?|for|every|valid|nur|und|et|du|le|y|星期|礼拜"
     "|禮拜|每?[周週]|逢|开行|運転|及|和"

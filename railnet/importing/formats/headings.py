@@ -17,8 +17,8 @@ _SPELLINGS = {
         "车次 車次 车次号 車次號 列车车次 列车号 列車號 列车 列車 班次 列車番号 열차번호 열차"
     ),
     "station": (
-        "station stationname sname stopname stationid stationcode stopid location timingpoint place stations "
-        "bahnhof haltestelle betriebsstelle gare gares estación stazione stasjon "
+        "station stationname sname stopname stationid stationcode stnname stncode stopid location timingpoint place "
+        "stations bahnhof haltestelle betriebsstelle gare gares estación stazione stasjon "
         "asema stacja stanice állomás estação станция "
         "车站 車站 站名 车站名 車站名 车站名称 車站名稱 站点 站點 停靠站 站 駅名 駅 역명 역"
     ),

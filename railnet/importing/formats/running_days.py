@@ -157,6 +157,7 @@ def unsure_codes(texts: Collection[str]) -> list[str]:
     beside = {
         r"[A-Za-z]": ".*",  # W is Wednesday, or werktags
         r"SO": r"SA\b.*|MO\W.*",
+        r"(?i:.*\bdi\b.*)": r"(?i:.*\b(?:lu|je|ve)\b.*)",  # Dienstag, or dimanche
         r"1": r"[01]{7}",
         r"\d{4}-0[1-7]-0[1-7].{0,9}": r"[1-7]-[1-7]|[1-7]+",  # typed as 1-5
     }

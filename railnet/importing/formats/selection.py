@@ -122,12 +122,14 @@ def _doubt_blanks(listed: list[Listed], log: Log) -> None:
 
 def _doubt_titles(listed: list[Listed], log: Log) -> None:
     """Two tables of the same journey, under titles that are not understood, are often those of different days."""
-    titles: dict[tuple[str, str], dict[str, None]] = {}
+    titles: dict[tuple[str, str], dict[str, bool]] = {}  # with whether each gave running days
     for entry in listed:
         if entry.title and (calls := [call for call in entry.trip.calls if call.times]):
-            titles.setdefault((calls[0].station, calls[-1].station), {})[entry.title] = None
+            titles.setdefault((calls[0].station, calls[-1].station), {})[entry.title] = bool(
+                entry.days and days_in(entry.title)
+            )
     log.doubt_of(
-        {quoted(title): () for own in titles.values() if len(own) > 1 and not all(map(days_in, own)) for title in own},
+        {quoted(title): () for own in titles.values() if len(own) > 1 and not all(own.values()) for title in own},
         "The trains under {} run the same way between the same stations, and were all taken for one day. If the "
         "titles mean different days, write those in them, or --ignore all but one. If they mean different directions, "
         "give each its own header.",

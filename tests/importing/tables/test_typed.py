@@ -137,6 +137,8 @@ def test_forms_of_two_trains(typed, text):
         "Station,1 / Ash pl.,8:00 / Birch sos.,8:10 / Birch pl.,8:14 / Cedar sos.,8:24",
         "Train,Départ Ash,Arrivée Birch,Départ Birch,Arrivée Cedar / 1,8h00,8h10,8h14,8h24",
         "Station,1, / ,ETA,ETD / Ash,,8:00 / Birch,8:10,8:14 / Cedar,8:24,",
+        "Train,dep_Ash,arr_Birch,dep_Birch,arr_Cedar / 1,8:00,8:10,8:14,8:24",
+        "Train,Ash,Birch,Unnamed: 3,Cedar / 1,8:00,8:10,8:14,8:24",
         "Station,1 / Ash V,8:00 / Birch A,8:10 / Birch V,8:14 / Cedar A,8:24",
         "Station,1 / Ash,8:00 / Birch (Platform 1),8:10 / Birch (Platform 2),8:14 / Cedar,8:24",
         "Train,Departure from Ash,Arrival at Birch,BirchDep,(Ar) Cedar / 1,8:00,8:10,8:14,8:24",
@@ -330,6 +332,9 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Train,Station,Time / 1,Ash,8:00 / ,Birch,8:10 /  / ,Elm,9:00", "for the train above: t.csv cell A5"),
         (",,Saturdays, / Station,1,3,5 / Ash,8:00,9:00,10:00 / Elm,8:10,9:10,10:10", "days from t.csv cell C1 on"),
         ("Station,1 / Ash,8:00 / School,8:03 / Elm,8:10 / School,8:13", "twice at a station: 1 at School"),
+        ("Train,Days,Ash,Elm / 1,Lu-Ve,8:00,8:10 / 3,Di,9:00,9:10", "Assumed: 'Di' (t.csv cell C3)"),
+        ("Train,Station,Time / 1,Old Ash,8:00 / 1,Elm,8:10 / 2,Elm,9:00 / 2,Ash,9:10", "one: 'Ash' and 'Old Ash'"),
+        (PLAIN.replace(",3", ",//3"), "remark in their names: '//3'"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),
@@ -648,6 +653,34 @@ def test_each_train_under_its_own_title_without_headings(typed):
     assert typed(text).trains == {"IC 1": DWELL, "IC 3": "Cedar 8:40, Elm 8:50/8:51, Oak 9:00"}
 
 
+def test_a_headcode_is_no_time(typed):
+    assert typed("Train,Ash,Birch,Cedar,Next path / 1A00,8:00,8:10,8:22,1B01").trains == {"1A00": ONE}
+
+
+def test_the_legend_goes_before_a_code_for_days(typed):
+    assert list(typed(f"Station,1,3 / Notes,,SO / {TIMES} / SO Standard class only", date=MONDAY).trains) == ["1", "3"]
+
+
+def test_a_code_is_no_word_for_departure(typed):
+    assert typed("Train,BOO,CLT,DP / 101,8:00,8:10,8:22").trains == {"101": "BOO 8:00, CLT 8:10, DP 8:22"}
+
+
+def test_a_direction_makes_no_other_station(typed):
+    text = "Train,Station,Time / 1,Ash NB,8:00 / 1,Elm NB,8:10 / 2,Elm (southbound),9:00 / 2,Ash SB,9:10"
+    assert typed(text).trains == {"1": "Ash 8:00, Elm 8:10", "2": "Elm 9:00, Ash 9:10"}
+
+
+def test_sheets_named_by_codes_are_doubted(tmp_path):
+    sheets = {name: [row.split(",") for row in text.split(" / ")] for name, text in (("SX", WEEK), ("SO", END))}
+    (found,) = read(write_book(tmp_path / "t.xlsx", sheets)).log.doubts
+    assert "under 'SX', 'SO' run the same way" in found.worded(6)
+
+
+def test_a_run_arrives_on_its_own_date(typed):
+    text = "Train,Dep date,Dep,From,Arr date,Arr,To / 1,2026-03-02,20:00,Ash,2026-03-03,19:00,Elm"
+    assert typed(text).trains == {"1": "Ash 20:00, Elm 43:00"}
+
+
 def test_a_cross_beside_ticks_says_no(typed):
     text = "Train,Mon-Fri,Sat,Ash,Birch,Cedar / 1,✓,x,8:00,8:10,8:22 / 3,x,✓,14:30,14:40,14:52"
     assert typed(text, date=MONDAY).trains == {"1": ONE}
@@ -658,6 +691,7 @@ def test_a_cross_beside_ticks_says_no(typed):
     [
         ("South", "Station,1 / Cedar,8:25 / Elm,8:40", "parts of one: 1 (t.xlsx sheet 'Option 1' cell B4 and"),
         ("Option 2", "Station,5 / Ash,9:00 / Cedar,9:22", "under 'Option 1', 'Option 2' run the same way"),
+        ("03.03", "Station,5 / Ash,9:00 / Cedar,9:22", "under 'Option 1', '03.03' run the same way"),
         ("Page 2", "Station,5 / Ash,9:00 / Cedar,9:22", ""),
         ("Up", "Station,1 / Cedar,8:25 / Birch,8:40", ""),
     ],

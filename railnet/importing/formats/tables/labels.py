@@ -11,14 +11,17 @@ _EVENT_LETTERS = {"a": "arrival", "an": "arrival", "d": "departure", "ab": "depa
 _EVENT_LETTERS |= {"eta": "arrival", "etd": "departure"}
 # No station's name begins or ends with these, as one may with "A", "An" or "Sta".
 _SURE = r"(?i:arr(?:ives?|ival)?|d[eé]p(?:t|arts?|arture)?|leaves?)(?:[ _]time)?|[Aa]r|[Ll]v|[Dd]p|AR|LV|DP"
-_EVENT_FIRST = re.compile(rf"[(\[]?({_SURE}|an|ab|[ad](?= [A-Z]))[.:\s)\]]+(?:(?:at|in|from) )?(.+)", re.DOTALL)
+_EVENT_FIRST = re.compile(rf"[(\[]?({_SURE}|an|ab|[ad](?= [A-Z]))[.:\s_)\]]+(?:(?:at|in|from) )?(.+)", re.DOTALL)
 _EVENT_LAST = re.compile(
     rf"(.+?)(?:[\s_(（{{/:,.-]+|(?<=[a-z])(?=Arr|Dep))({_SURE}|an?|ab|d|[到发發开開着発])[)）.]*", re.DOTALL
 )
 _ANY_LAST = re.compile(r"(.+?)[\s_(（/:-]+([^\s_(（/:-]+)[)）.]*|(.+?)(到达|到達|出发|出發|[到发發开開着発])")
 _SIGNS = re.compile(r"^[*†‡§¶#↓↑▼]+ ?|(?: ?[*†‡§¶#^↓↑▼¹²³⁰-⁹ᵃ-ᶻ♿✈※◆●■▲★\ufe0f]| ?[″〃]| ?\.{2,}| ?…| \.)+$")
 _BRACKETED = re.compile(r"(.+?)(?: ?[(\[](?:\w{1,2}|[a-z][a-z .]+)[)\]]| [a-z]|\.[12])")
-_PLATFORM = re.compile(r",? ?[(\[]?\b(?:platform|plat\.?|track|gleis|voie) ?\d\d?[a-z]?[)\]]?$", re.IGNORECASE)
+_PLATFORM = re.compile(
+    r",? ?[(\[]?\b(?:(?i:(?:platform|plat\.?|track|gleis|voie) ?\d\d?[a-z]?|(?:north|south|east|west|in|out)bound)"
+    r"|[NSEW]B)[)\]]?$"
+)
 _WITH_LETTERS = (
     re.compile(r"(?P<name>.+?) \(?(?P<letters>[^\W\d]{1,2}|[^\W\d]{3,5}(?=\.))[.)]*"),
     re.compile(r"(?P<letters>[^\W\d]{1,2})\.? (?P<name>.+)"),
@@ -88,8 +91,12 @@ def split_events(names: Sequence[str], headings: Headings) -> list[tuple[str, st
     """
     sure, possible = [], []
     lettered = _by_own_letters(list(map(without_signs, names)), headings)
+    # Among the codes of stations, one such as DP is a code too.
+    coded = [name for name in names if re.fullmatch("[A-Z]{2,4}", name)]
+    codes = sum(bool(event(name, headings)) for name in coded) == 1 < len(coded) - 1
     for name in map(without_signs, names):
-        alone = event(name, headings) if len(name) > 2 or re.fullmatch(rf"{_SURE}|\W", name) else ""
+        is_word = len(name) > 2 or re.fullmatch(rf"{_SURE}|\W", name)
+        alone = event(name, headings) if is_word and not (codes and name not in ("ARR", "DEP")) else ""
         first, last, other = (pattern.fullmatch(name[:200]) for pattern in (_EVENT_FIRST, _EVENT_LAST, _ANY_LAST))
         station, word = (first[2], first[1]) if first else (last[1], last[2]) if last else (name, "")
         # Between two directions, a name has one word for each.

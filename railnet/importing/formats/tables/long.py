@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from railnet.errors import InputError
+from railnet.importing.formats.days import parse_date
 from railnet.importing.formats.headings import is_mark, is_pass_mark
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.carried import DATE_ROLES, Carried
@@ -227,6 +228,9 @@ class _Reader:
                 self._words.append((row, table.roles["origin"]))  # the run before it ends elsewhere
             self._add(row, station, cells | {"arrival": "", "km": ""}, table)
             self._add(row, cells["destination"], cells | {"departure": ""}, table)
+            if "second date" in cells and self._said.date:
+                dates = (parse_date(cells[role], self._said.date.year) for role in DATE_ROLES)
+                self.rows[-1].date = max(filter(None, dates), default=self._said.date)
         else:
             self._add(row, station, cells, table)
         return True

@@ -19,7 +19,8 @@ HALF_DAY_S = DAY_S // 2
 _SHAPES = {
     "digits": r"([0-3]?\d)([0-5]\d)(?:\.0)?|([0-2]\d)([0-5]\d)([0-5]\d)",
     "points": r"([0-3]?\d)[.,·]([0-5]\d)",
-    "letters": r"([0-2]?\d)[ /a-zA-Z'-]([0-5]\d)",
+    # 1A05 is a British train.
+    "letters": r"(?!\d[A-GI-Z])([0-2]?\d)[ /a-zA-Z'-]([0-5]\d)",
     "fraction": r"(?:[012]?|\d{5})[.,]\d{3,}(?:[eE]-\d+)?",
     # A spreadsheet saves 8.10 as 8.1, 8.00 as 8, and 0005 as 5.
     "short": r"(\d\d?)(?:[.,]([0-5]))?",

@@ -80,7 +80,7 @@ def _with_remarks(listed: list[Listed]) -> list[Listed]:
     """The trains with words beside their number, unless all are named so and the words may be a name."""
     numbered = [entry for entry in listed if entry.trip.calls and re.search(r"\d", entry.trip.name)]
     worded = [
-        e for e in numbered if re.search(r"[^\W\d][a-z]{2}|[a-z]\.|[A-Z]{5}|\(\D|\?", _PREFIX.sub("", e.trip.name))
+        e for e in numbered if re.search(r"[^\W\d][a-z]{2}|[a-z]\.|[A-Z]{5}|\(\D|\?|^\W", _PREFIX.sub("", e.trip.name))
     ]
     versions = [entry for entry in listed if entry.trip.calls and len(listed) > 1 and _VERSION.search(entry.trip.name)]
     return worded * (len(worded) < len(numbered)) + [e for e in versions if re.search(r"[^\W\d]{3}|[(?]", e.trip.name)]
@@ -131,7 +131,8 @@ def _without_short_word(name: str) -> str:
 
 def _are_alike(one: str, other: str) -> bool:
     short, long = sorted((_AROUND_NAME.sub("", name).casefold() for name in (one, other)), key=len)
-    if short == long:
+    words = [set(re.sub("['’]", "", name).split()) for name in (short, long)]
+    if words[0] <= words[1]:
         return True
     if len(short) < 3 or re.findall(r"\d+", short) != re.findall(r"\d+", long):
         return False

@@ -27,6 +27,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 ALL = slice(None)
 IGNORED = "passed over, as --ignore says"
 _WHEN = re.compile(r"(?i)\d[-/.:]\d|\d{4}|page")
+_UNNAMED = re.compile(r"Unnamed: \d+(?:_level_\d)?")  # as pandas writes a blank heading
 _OPEN, _USED = 0, 1
 _MOST_APART = 30  # runs of cells in one column that are named one by one
 
@@ -58,6 +59,9 @@ class Sheet:
         self._state = np.where(self.cells == "", _USED, _OPEN).astype(np.int8)
         self._letters = [column_letters(column) for column in range(self.cells.shape[1])]
         self.index()
+        if (unnamed := self.where(_UNNAMED.fullmatch)).any():
+            self.cells[unnamed], self._state[unnamed] = "", _USED
+            self.index()
         for span in ignored:
             self._remove(*self._within(span), IGNORED)
         for row, column in np.argwhere(self.where(is_stamp)).tolist():

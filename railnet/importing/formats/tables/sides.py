@@ -264,7 +264,7 @@ def _is_row_per_call(sheet: Sheet, top: Side, side: Side) -> bool:
     """Whether this is a long table, under headings that are not known."""
     if not side.names or len(top.timed) > 3 or side.margin("event") or sheet.headings.is_given(side.names.heading):
         return False
-    if top.texts and all(map(_TRAIN_NUMBER.search, top.texts)):
+    if 2 * sum(bool(_TRAIN_NUMBER.search(text)) for text in top.texts) > len(top.texts):
         return False
     if sheet.role(side.names.heading) == "train" and len(set(side.texts)) == len(side.timed):
         return False

@@ -32,8 +32,8 @@ _OF_RUNNING = (
     "throughout year round timetable"
 )
 _PAGE = re.compile(
-    r"(?i)cont|\d:\d\d|^(?:[a-z]{0,3}|sheet|page|part|table|tabelle|seite|feuil|hoja|blad|foglio|train|service|工作表)"
-    r"[\W_]*(?:no\W+)?(?!20\d\d)\d"
+    r"(?i)cont|\d:\d\d|^(?!day|tag)(?:[a-z]{0,3}|sheet|page|part|table|tabelle|seite|feuil|hoja|blad|foglio|train"
+    r"|service|工作表)[\W_]*(?:no\W+)?(?!20\d\d|\d\d?[-./月]\d)\d"
 )
 TRAIN_IN_TITLE = re.compile(
     r"(?:(?i:train|service|zug|车次|車次)\W*(?:(?i:no|nr|number)\W+)?)?([A-Z]{0,4} ?\d\w*)([ :,].*)?"
@@ -123,6 +123,8 @@ class Notes:
         """By a cell about one train: footnotes, a code or words."""
         if noted := next(filter(None, map(self._of_key, [text, *re.split(r"[ ,]+", text)[:4]])), ""):
             return noted
+        if text in self._explained:
+            return ""
         return text if is_running_days(text) else _days_of_remark(text)
 
     def split_name(self, name: str) -> tuple[str, str]:
