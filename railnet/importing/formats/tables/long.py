@@ -65,6 +65,16 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
         "After a blank row, a blank name was taken for the train above: {}. If another begins there, name it.",
         Rank.TRAINS,
     )
+    sheet.log.doubt_of(
+        {
+            f"{row.train} ({row.call.place})": ()
+            for rows in trains
+            if rows[0].route
+            for row in [row for row in rows if row.route not in ("", rows[0].route)][:1]
+        },
+        "These trains change their route on the way: {}. If another train begins there, give it a name of its own.",
+        Rank.TRAINS,
+    )
     found = [(rows[0].number, reader.listed(rows)) for rows in trains]
     settle_halves([entry for _, entry in found], sheet)
     for row in (row for row in reader.rows if row.dwell_s and row.call.times):

@@ -36,7 +36,7 @@ _SIGNS = "*†‡§¶#^¹²³⁰-⁹ᵃ-ᶻ◆◇●○■□▲△★☆※″�
 _NOTED = re.compile(
     rf"(?P<before>[{_SIGNS}(\[]*|[a-zA-Z]{{1,3}}\.? ?)"
     r"(?P<time>\d(?:(?:[^(\[]|\(\+)*\d)?(?: ?[aApP]\.?[mM]\.?)?)(?P<half>½)?[)\]]?"
-    rf" ?(?P<after>[{_SIGNS}]*|[a-zA-Z]{{1,3}}\.?|[(\[]\w{{1,3}}[)\]])"
+    rf" ?(?P<after>[{_SIGNS}]*|[a-zA-Z]{{1,3}}\.?|[着発到发發开開]|[(\[]\w{{1,3}}[)\]])"
 )
 _BETWEEN_TWO = re.compile(r"\s*(?:[/\n–—~→-]|\s(?=(?:[a-zA-Z]{1,4}\.? ?)?\d+[:.h]?\d\d))\s*")
 _HALF = re.compile(r"[ap]\.? ?m\b|[hr]m\b|noon|mid|morning|evening|[上下]午|午[前後]|오[전후]", re.IGNORECASE)

@@ -61,6 +61,16 @@ def doubt_odd_names(listed: list[Listed], log: Log) -> None:
         "--ignore.",
         Rank.TRAINS,
     )
+    log.doubt_of(
+        {
+            f"{quoted(entry.trip.name)} ({call.place})": ()
+            for entry in listed
+            if not entry.days and not entry.date and mentions_days(entry.trip.name)
+            for call in entry.trip.calls[:1]
+        },
+        "These trains have days in their names, but were taken to run daily: {}. Give them a column of days.",
+        Rank.TRAINS,
+    )
     words = [entry for entry in listed if not re.search(r"\d", entry.trip.name) and entry.trip.calls]
     unnamed = [entry for entry in listed if entry.trip.name.startswith("unnamed ") and entry.trip.calls]
     alone = words * (2 * len(words) <= len(listed)) + unnamed * (2 * len(unnamed) <= len(listed))

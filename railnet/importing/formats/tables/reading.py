@@ -153,4 +153,4 @@ def _not_a_timetable(sheet: Sheet) -> str:
         f"{some(map(quoted, filter(None, header)), 10)}. A table with a row per call needs rows under columns for the "
         "train, the station and the times: name yours with --column, as in --column train=Kurs --column "
         "departure=Odjazd. A table of trains against stations needs their names, and times such as 10:05."
-    )
+    ) + f" {grid.guess} If that is wrong, give --encoding." * bool(grid.guess)

@@ -73,6 +73,10 @@ def _under_other_headings(sheet: Sheet, sure: Mask) -> tuple[Mask, Mask]:
             end = column + 1 + _first(words[row, column + 1 :])
             found[row, column + 1 : end] = True
         heads = headers[row] or words[row].sum() > 1 or not sure[:row, column].any()
+        # Under a train's number, "Train" says that it is no bus.
+        heads &= not (
+            row and column and roles[row, column] == "train" and re.search(r"\d", sheet.cells[row - 1, column])
+        )
         if not timed_rows[row] and heads:
             # Further rows of the same header do not end it.
             start = row + 1 + _first(~headers[row + 1 : row + 4] | words[row + 1 : row + 4, column])
