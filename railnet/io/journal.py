@@ -36,6 +36,11 @@ class Journal:
         recorded = next(self._lines(), None)
         if not isinstance(recorded, dict) or "railnet version" not in recorded:
             raise InputError(f"{self._path} is not the journal of a sweep. Move it away, or choose another folder.")
+        # Another version records its inputs in another way, so they would all seem to differ.
+        if (version := recorded["railnet version"]) != __version__:
+            raise InputError(
+                f"{folder} holds a sweep by railnet {version}, whose rows may differ. Choose another folder."
+            )
         if different := [name for name, value in inputs.items() if recorded.get(name) != value]:
             raise InputError(
                 f"{folder} holds a sweep of other inputs, which differ in: {', '.join(different)}. "

@@ -111,6 +111,12 @@ def test_rows_from_other_inputs_are_never_mixed_in(junction, solved, tmp_path, o
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def test_a_sweep_by_another_version_is_not_resumed(junction, solved, tmp_path):
+    (tmp_path / "sweep.jsonl").write_text('{"railnet version": "0.1.0"}')
+    with pytest.raises(InputError, match=r"a sweep by railnet 0\.1\.0"):
+        railnet.sweep(junction, **MORNING, out=tmp_path)
+
+
 @pytest.mark.parametrize("file", ["sweep.csv", "sweep.html", "sweep.jsonl"])
 def test_a_file_of_the_users_is_not_overwritten(junction, solved, tmp_path, file):
     (tmp_path / file).write_text("mine")
