@@ -685,6 +685,11 @@ def test_a_run_arrives_on_its_own_date(typed):
     assert typed(text).trains == {"1": "Ash 20:00, Elm 43:00"}
 
 
+def test_fillers_at_the_ends_and_one_odd_day_raise_no_doubt(typed):
+    rows = (f"{n},Ash,-99:00,1{n}:00,{min(n, 1)} / {n},Elm,1{n}:10,-99:00,{min(n, 1)}" for n in range(3))
+    assert not typed(" / ".join(["Train,Station,Arr,Dep,Day", *rows])).log.doubts
+
+
 def test_a_cross_beside_ticks_says_no(typed):
     text = "Train,Mon-Fri,Sat,Ash,Birch,Cedar / 1,✓,x,8:00,8:10,8:22 / 3,x,✓,14:30,14:40,14:52"
     assert typed(text, date=MONDAY).trains == {"1": ONE}

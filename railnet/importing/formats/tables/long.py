@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import accumulate
+from statistics import multimode
 
 import numpy as np
 
@@ -54,7 +55,8 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
     if reader.problems:
         raise InputError(*reader.problems[:_MOST_PROBLEMS])
     trains = runs(reader.rows)
-    first_day = min(reader.day_counts, default=0)
+    # A blank is no count, and one train's slip does not make all the others late.
+    first_day = max(min(multimode(rows[0].call.day for rows in trains), default=0), min(reader.day_counts, default=0))
     sheet.log.doubt_of(
         {f"{rows[0].train} ({rows[0].call.place})": () for rows in trains if rows[0].call.day > first_day},
         "These trains begin on a later day than others, but were taken for the same one: {}. If not, give dates.",

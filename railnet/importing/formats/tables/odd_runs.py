@@ -48,7 +48,7 @@ def doubt_odd_runs(trips: list[Trip], log: Log) -> None:
         {
             f"{name} ({calls[0].place})": ()
             for name, calls in runs
-            if len(calls) > 1 and calls[0].times[0] == calls[-1].times[-1]
+            if len(calls) > 1 and calls[0].times[-1] == calls[-1].times[0]
         },
         "These trains end at the time at which they begin: {}. Check that those are their times.",
         Rank.TRAINS,
