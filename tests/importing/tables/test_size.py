@@ -62,8 +62,13 @@ def small_limits(monkeypatch):
         monkeypatch.setattr(f"railnet.importing.formats.{name}", most)
 
 
-def test_trains_without_names_are_counted(tmp_path):
-    for rows in ([row[2:] for row in trains_down(list(DAYS)[1:])], trains_across(list(DAYS)[1:])[2:]):
+def test_trains_without_names_of_their_own_are_counted(tmp_path):
+    header, *trains = trains_down(list(DAYS)[1:])
+    for rows in (
+        [header, *(["S1", *row[1:]] for row in trains)],
+        [row[2:] for row in trains_down(list(DAYS)[1:])],
+        trains_across(list(DAYS)[1:])[2:],
+    ):
         with pytest.raises(railnet.InputError, match=f"trains.*{BEFORE_READING}"):
             read(write(tmp_path / "t.csv", rows))
 

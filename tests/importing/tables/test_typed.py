@@ -339,6 +339,7 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         (PLAIN.replace(",3", ",//3"), "remark in their names: '//3'"),
         ("Trip,Station,Time / SAT_1,Ash,8:00 / SAT_1,Elm,8:10", "taken to run daily: 'SAT_1' (t.csv cell C2)"),
         ("Line,Trip,Station,Time / Red,1,Ash,8:00 / Red,1,Elm,8:10 / Blue,1,Oak,8:30", "on the way: 1 (t.csv cell D4)"),
+        (PLAIN.replace("1,3", "Summer,Winter"), "'Winter' (t.csv cell C2)"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),
@@ -688,6 +689,10 @@ def test_a_run_arrives_on_its_own_date(typed):
 def test_fillers_at_the_ends_and_one_odd_day_raise_no_doubt(typed):
     rows = (f"{n},Ash,-99:00,1{n}:00,{min(n, 1)} / {n},Elm,1{n}:10,-99:00,{min(n, 1)}" for n in range(3))
     assert not typed(" / ".join(["Train,Station,Arr,Dep,Day", *rows])).log.doubts
+
+
+def test_a_day_mark_holds_after_a_long_run(typed):
+    assert typed("Station,1 / Ash,10:00 / Elm,9:00+1").trains == {"1": "Ash 10:00, Elm 33:00"}
 
 
 def test_a_cross_beside_ticks_says_no(typed):

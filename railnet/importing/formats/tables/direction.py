@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
+from railnet.importing.formats.days import NIGHT_ENDS_S
 from railnet.importing.formats.tables.minutes import HOUR_S, is_at_night
 from railnet.importing.formats.tables.notation import HALF_DAY_S, EitherHalf, Minutes, is_past_noon
 from railnet.inference.trips import Call
@@ -13,6 +14,8 @@ def in_running_order(calls: list[Call], twelve_hours: bool) -> list[Call]:
     """Down the sheet or up it: whichever takes least time. Going up, the upper of two times may be the departure."""
 
     def step(earlier: int, later: int) -> tuple[bool, int]:
+        if earlier < later >= DAY_S + NIGHT_ENDS_S:
+            return False, later - earlier  # marked as the next day's, however long the run
         either = twelve_hours and (isinstance(earlier, EitherHalf) or isinstance(later, EitherHalf))
         clock_s = HALF_DAY_S if either or is_past_noon(earlier, later) else DAY_S
         if (isinstance(earlier, Minutes) or isinstance(later, Minutes)) and not is_at_night(earlier, later):

@@ -21,7 +21,7 @@ _AROUND_NAME = re.compile(r"(?i)^\d+\W+|\W+(?:station|stn|hbf)\W*$")
 _PREFIX = re.compile(r"^(?:unnamed |[a-z]+(?=\d))")
 _VERSION = re.compile(
     r"\d\W+[a-z]{2}|\d ?(?:\(\D|\?)|(?i:\b(?:actual|old|new|original|revised|proposed|draft|estimated|observed|measured"
-    r"|planned|scheduled|current|forecast|before|after|soll|ist)\W*$)"
+    r"|planned|scheduled|current|forecast|before|after|soll|ist|summer|winter|earliest|latest)\W*$)"
 )
 _REMARK = re.compile(r"^[a-z]{4}|(?i:\b(?:closed|only|request)\b)|^(?:[A-Z]{1,3}T|UTC.*|GMT.*|MSK)$")
 _HEADING_WORDS = re.compile(

@@ -31,6 +31,7 @@ _Calls: TypeAlias = dict[str, Codes]
 
 _SELECTING = ("days", "date", "route")
 _CORNER = 40  # columns that show a printed table's layout
+_MOST_LINES = 2  # of one train in one table
 _CLOCK = re.compile(r"\D{0,3}\d\d? ?[:：h] ?\d\d|[\d/-]+[ T]\d\d?:\d\d")
 _BARE = re.compile(r"\D{0,3}\d\d?[:：h.,]? ?\d\d")
 _AS_LISTED = (
@@ -141,9 +142,12 @@ def _wide_calls(outline: Outline, sheet: Sheet, rows: np.ndarray, columns: np.nd
 
     of_train, of_station, line = (before, above, row) if turned.is_turned else (above, before, column)
     assert stations.names
-    # A train without a name has a code past those of the texts.
-    calls = {"train": of_train(trains.names) if trains.names else line + len(outline.texts)}
-    calls["station"] = of_station(stations.names)
+    # A train without a name of its own has a code past those of the texts.
+    calls = {"train": line + len(outline.texts), "station": of_station(stations.names)}
+    if trains.names:
+        names = of_train(trains.names)
+        if is_header.sum() > 1 or _MOST_LINES * len(pd.unique(names)) >= len(pd.unique(line)):
+            calls["train"] = names
     calls |= {role: of_train(margin) for role in _SELECTING if (margin := trains.margin(role))}
     if events := trains.margin("event"):
         # A train's two lines may have two names.
