@@ -693,6 +693,14 @@ def test_fillers_at_the_ends_and_one_odd_day_raise_no_doubt(typed):
 
 def test_a_day_mark_holds_after_a_long_run(typed):
     assert typed("Station,1 / Ash,10:00 / Elm,9:00+1").trains == {"1": "Ash 10:00, Elm 33:00"}
+    assert typed("Station,2 / Ash,9:00+1 / Elm,10:00").trains == {"2": "Elm 10:00, Ash 33:00"}
+
+
+def test_a_long_run_between_two_stations_is_not_turned_round(typed):
+    found = typed("Train,Ash,Elm / 1,06:00,19:30 / 3,18:00,08:30")
+    assert found.trains == {"1": "Ash 6:00, Elm 19:30"}
+    assert "go back" in found.log.left_out["3"]
+    assert "table's order: 1 (t.csv cell B2), 3 (t.csv cell B3)" in found.log.doubts[0].worded(6)
 
 
 def test_a_cross_beside_ticks_says_no(typed):

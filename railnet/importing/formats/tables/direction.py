@@ -9,6 +9,17 @@ from railnet.importing.formats.tables.notation import HALF_DAY_S, EitherHalf, Mi
 from railnet.inference.trips import Call
 from railnet.model.clock import DAY_S
 
+_LONG_RUN_S = 8 * HOUR_S
+
+
+def has_either_way(calls: list[Call]) -> bool:
+    """Whether a train has only two calls, so far apart that it may as well run from the second to the first."""
+    timed = [call.times for call in calls if call.times]
+    if len(timed) != 2 or timed[1][0] >= DAY_S or is_past_noon(timed[0][-1], timed[1][0]):
+        return False
+    step = timed[1][0] - timed[0][-1]
+    return min(step % DAY_S, -step % DAY_S) >= _LONG_RUN_S
+
 
 def in_running_order(calls: list[Call], twelve_hours: bool) -> list[Call]:
     """Down the sheet or up it: whichever takes least time. Going up, the upper of two times may be the departure."""
@@ -20,6 +31,8 @@ def in_running_order(calls: list[Call], twelve_hours: bool) -> list[Call]:
         clock_s = HALF_DAY_S if either or is_past_noon(earlier, later) else DAY_S
         if (isinstance(earlier, Minutes) or isinstance(later, Minutes)) and not is_at_night(earlier, later):
             clock_s = HOUR_S
+        if later < DAY_S and earlier >= DAY_S + NIGHT_ENDS_S and len(calls) == 2:
+            return True, DAY_S
         seconds = (later - earlier) % clock_s
         return seconds > clock_s // 2, seconds
 
@@ -27,7 +40,7 @@ def in_running_order(calls: list[Call], twelve_hours: bool) -> list[Call]:
         steps = [step(*two) for two in pairwise(time for call in way for time in call.times)]
         return sum(back for back, _ in steps), sum(seconds for _, seconds in steps)
 
-    if not duration(calls)[0]:
+    if not duration(calls)[0] or (not twelve_hours and has_either_way(calls)):
         return calls
     swapped = [replace(call, arrival=call.departure, departure=call.arrival) for call in calls]
     return min(calls, calls[::-1], swapped[::-1], key=duration)

@@ -7,7 +7,7 @@ from railnet.importing.formats.running_days import fit_other_heading
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.block_titles import days_of_title, half_of_title, other_title, train_of_title
 from railnet.importing.formats.tables.blocks import Layout
-from railnet.importing.formats.tables.direction import in_running_order
+from railnet.importing.formats.tables.direction import has_either_way, in_running_order
 from railnet.importing.formats.tables.labels import event, half_of_day, split_half
 from railnet.importing.formats.tables.minutes import add_hours, is_pattern
 from railnet.importing.formats.tables.notation import MinutesOrNight
@@ -20,6 +20,7 @@ from railnet.importing.formats.tables.time_cells import time_cells
 from railnet.importing.formats.tables.titles import Notes, is_cancellation, is_legend
 from railnet.importing.formats.tables.train_columns import Train, TrainColumns
 from railnet.importing.formats.tables.twelve_hours import begin_in_half, is_twelve_hour, settle_halves, with_half
+from railnet.inference.log import Rank
 from railnet.inference.trips import Call, Trip
 from railnet.io.limits import MOST_LISTED_TIMES, check_count
 
@@ -88,6 +89,15 @@ class _WideTable:
             entry.days = tuple(dict.fromkeys(filter(None, [*train.days, train.title_days, days])))
             entries.append(self._pattern(entry, train, is_unnamed) if is_pattern(entry.trip.calls) else entry)
             add_hours(entry.trip.calls)
+        either = (
+            e.trip for e in entries if isinstance(e, Listed) and not self._twelve and has_either_way(e.trip.calls)
+        )
+        self.sheet.log.doubt_of(
+            {f"{trip.name} ({trip.calls[0].place})": () for trip in either},
+            "These trains have two times so far apart that their way is a guess, and were read in the table's order: "
+            "{}. Write a time of the next day as 8:30+1.",
+            Rank.TRAINS,
+        )
         settle_halves([entry for entry in entries if isinstance(entry, Listed)], self.sheet, before)
         return with_repeats(entries)
 
