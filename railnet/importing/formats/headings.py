@@ -42,8 +42,8 @@ _SPELLINGS = {
         "时间 時間 时刻 時刻"
     ),
     "pass": "passtime passingtime passing pass durchfahrt 通过时间 通過時間",
-    "origin": "from origin fromstation von 始发站 始發站 出发站 起站 始発",
-    "destination": "to destination tostation nach 终点站 終點站 到达站 迄站 行先",
+    "origin": "from origin fromstation departurestation von 始发站 始發站 出发站 起站 始発",
+    "destination": "to destination tostation arrivalstation nach 终点站 終點站 到达站 迄站 行先",
     "sequence": (
         "sequence seq stopsequence sno stationno stopno stopnumber order stoporder 站序 站次 序号 序號 顺序 順序"
     ),

@@ -633,7 +633,7 @@ def test_a_second_line_under_a_title_has_its_own_stations(typed):
 
 
 def test_a_first_station_under_running_days_names_no_trains(typed):
-    text = "Mondays to Saturdays,,, / ,,,SO / Ash,d,0800,1430 / Birch,d,0810,- / Cedar,a,0822,1452"
+    text = "Mondays to Saturdays,,, / ,,,SO / Ash,d,0800,1430 / Birch,d,0810u,- / Cedar,a,0822,1452"
     assert list(typed(text, date=MONDAY).trains.values()) == [ONE]
 
 
@@ -697,6 +697,7 @@ def test_a_day_mark_holds_after_a_long_run(typed):
 
 
 def test_a_long_run_between_two_stations_is_not_turned_round(typed):
+    assert typed("Station,1 / Ash,6:00 AM / Elm,9:00 PM").trains == {"1": "Ash 6:00, Elm 21:00"}
     found = typed("Train,Ash,Elm / 1,06:00,19:30 / 3,18:00,08:30")
     assert found.trains == {"1": "Ash 6:00, Elm 19:30"}
     assert "go back" in found.log.left_out["3"]

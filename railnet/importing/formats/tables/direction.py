@@ -9,13 +9,15 @@ from railnet.importing.formats.tables.notation import HALF_DAY_S, EitherHalf, Mi
 from railnet.inference.trips import Call
 from railnet.model.clock import DAY_S
 
-_LONG_RUN_S = 8 * HOUR_S
+_LONG_RUN_S = 6 * HOUR_S
 
 
-def has_either_way(calls: list[Call]) -> bool:
+def has_either_way(calls: list[Call], twelve_hours: bool) -> bool:
     """Whether a train has only two calls, so far apart that it may as well run from the second to the first."""
     timed = [call.times for call in calls if call.times]
     if len(timed) != 2 or timed[1][0] >= DAY_S or is_past_noon(timed[0][-1], timed[1][0]):
+        return False
+    if twelve_hours and any(isinstance(time, EitherHalf) for times in timed for time in times):
         return False
     step = timed[1][0] - timed[0][-1]
     return min(step % DAY_S, -step % DAY_S) >= _LONG_RUN_S
@@ -40,7 +42,7 @@ def in_running_order(calls: list[Call], twelve_hours: bool) -> list[Call]:
         steps = [step(*two) for two in pairwise(time for call in way for time in call.times)]
         return sum(back for back, _ in steps), sum(seconds for _, seconds in steps)
 
-    if not duration(calls)[0] or (not twelve_hours and has_either_way(calls)):
+    if not duration(calls)[0] or has_either_way(calls, twelve_hours):
         return calls
     swapped = [replace(call, arrival=call.departure, departure=call.arrival) for call in calls]
     return min(calls, calls[::-1], swapped[::-1], key=duration)

@@ -133,7 +133,7 @@ def _names(sheet: Sheet, row: int, columns: Mask) -> bool:
 def _alike(sheet: Sheet, row: int, columns: Mask) -> bool:
     """Whether a row's numbers have the shape and the leading zeros of those below them."""
     pairs = zip(sheet.cells[row, columns], sheet.cells[row + 1, columns], strict=True)
-    timed = ((a, b) for a, b in pairs if b in sheet.notation.times)
+    timed = ([re.sub(r"\D", "", cell) for cell in pair] for pair in pairs if pair[1] in sheet.notation.times)
     return all(len(a) == len(b) or sheet.notation.usual_shape != "digits" or b[:1] == "1" for a, b in timed)
 
 

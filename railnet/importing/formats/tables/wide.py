@@ -89,9 +89,7 @@ class _WideTable:
             entry.days = tuple(dict.fromkeys(filter(None, [*train.days, train.title_days, days])))
             entries.append(self._pattern(entry, train, is_unnamed) if is_pattern(entry.trip.calls) else entry)
             add_hours(entry.trip.calls)
-        either = (
-            e.trip for e in entries if isinstance(e, Listed) and not self._twelve and has_either_way(e.trip.calls)
-        )
+        either = (e.trip for e in entries if isinstance(e, Listed) and has_either_way(e.trip.calls, self._twelve))
         self.sheet.log.doubt_of(
             {f"{trip.name} ({trip.calls[0].place})": () for trip in either},
             "These trains have two times so far apart that their way is a guess, and were read in the table's order: "
