@@ -340,6 +340,7 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         ("Trip,Station,Time / SAT_1,Ash,8:00 / SAT_1,Elm,8:10", "taken to run daily: 'SAT_1' (t.csv cell C2)"),
         ("Line,Trip,Station,Time / Red,1,Ash,8:00 / Red,1,Elm,8:10 / Blue,1,Oak,8:30", "on the way: 1 (t.csv cell D4)"),
         (PLAIN.replace("1,3", "Summer,Winter"), "'Winter' (t.csv cell C2)"),
+        ("Train,Ash,Elm / 1,12:30 PM,12:40 / 3,11:50,12:00", "3 at 11:50 (t.csv cell B3) was read as the morning's"),
         (PLAIN.replace("14:40", "♦"), "t.csv cell C3 ('♦')"),
         ("Station,1,Opens / Ash,8:00,6:00 / Birch,8:10,6:30", "alone have no number: 'Opens' (t.csv cell C2)"),
         ("Train,Ash,Elm In,Elm Out / 1,8:00,8:10,8:14", "may be one: 'Elm In' and 'Elm Out' (t.csv cell D2)"),

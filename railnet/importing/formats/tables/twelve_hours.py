@@ -84,6 +84,11 @@ def settle_halves(trains: list[Listed], sheet: Sheet, earlier: Sequence[Listed] 
             before = starts.get(key, NIGHT_ENDS_S) - HOUR_S
             times[0] = (before + (times[0] - before) % HALF_DAY_S) % DAY_S
             followers.append(f"{entry.trip.name} at {spoken_clock(times[0])}")
+            if before <= times[0] < HALF_DAY_S <= starts.get(key, 0):
+                sheet.log.doubt(
+                    f"{followers[-1]} ({entry.trip.calls[0].place}) was read as the morning's, though it follows a "
+                    "train of the afternoon. Add AM or PM."
+                )
         unsaid = [isinstance(time, EitherHalf) for time in times]
         _carry(times, anchor or 0)
         if not late and any(
