@@ -47,7 +47,8 @@ def blocked_line(seed):
     )
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+# In 430 a headway binds past the next train, and in 533 a standing train has been overtaken already.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 430, 533}))
 def test_on_a_plain_line_its_cost_is_that_of_a_legal_plan(seed):
     objective = railnet.Settings.OBJECTIVES[seed % 3]
     tree, start, state = started(blocked_line(seed), objective)

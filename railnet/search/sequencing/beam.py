@@ -75,6 +75,8 @@ def _is_same(one: Label, other: Label) -> bool:
     same_stops = one.last_in_stops == other.last_in_stops and one.stop == other.stop
     if not (same_out and same_in and same_stops and one.waiting == other.waiting and not one.gone):
         return False
+    if one.ahead != other.ahead or (one.ahead != NONE and one.ahead_departure != other.ahead_departure):
+        return False
     for track in range(MOST_TRACKS):
         if max(one.tracks_free[track], one.last_in_time) != max(other.tracks_free[track], one.last_in_time):
             return False

@@ -93,7 +93,9 @@ def _visits(statement: Statement, start: Table[Timing], line: Ints, cell_s: int)
     stays = statement.resources[statement.claims["resource"][calls["stay"]]]
     begins = calls["first"] | np.roll(line == NONE, 1) | (calls["section"] != np.roll(calls["section"], 1))
     part = np.cumsum(begins) - 1
-    planned = np.bincount(part, calls["planned_overtakes"] * ~calls["departed"])[part]
+    planned = np.bincount(part, calls["planned_overtakes"] * ~calls["departed"] - _overtakes_so_far(statement, start))[
+        part
+    ]
     return table(
         Visit,
         len(calls),
@@ -106,10 +108,21 @@ def _visits(statement: Statement, start: Table[Timing], line: Ints, cell_s: int)
         line=line,
         tracks=np.where(calls["stay"] == NONE, NEVER, stays["capacity"]),
         track_gap=stays["gap"],
-        allowance=np.where(begins, planned + constants.max_extra_avoidance, NONE),
+        allowance=np.where(begins, (planned + constants.max_extra_avoidance).clip(0), NONE),
         origin=calls["planned_arrival"] - (calls["planned_arrival"] - np.cumsum(least) + least) % cell_s,
         reached=np.minimum(calls["earliest_arrival"], calls["earliest_departure"]),
     )
+
+
+def _overtakes_so_far(statement: Statement, start: Table[Timing]) -> Ints:
+    """Those of each train that stands at a station now. The trains that have left it are in no sequence before it."""
+    calls, suffered = statement.calls, np.zeros(len(start), np.int64)
+    through, approach = ~calls["first"] & ~calls["last"], np.roll(calls["segment"], 1)
+    for call in np.flatnonzero(through & calls["arrived"] & ~calls["departed"]):
+        same_way = through & (calls["segment"] == calls["segment"][call]) & (approach == approach[call])
+        has_passed = calls["departed"] & (start["arrival"] > start["arrival"][call])
+        suffered[call] = (same_way & has_passed & (start["departure"] >= calls["delayed_until"][call])).sum()
+    return suffered
 
 
 def _places(visits: Table[Visit], lines: Table[Line], start: Table[Timing]) -> Table[Label]:

@@ -79,6 +79,10 @@ class Label:
     soonest: int = 0  # these three as in the visit that follows
     reached: int = 0
     allowed: int = 0
+    # The call that left before this one, if they are so close that its headway may bind the next one too.
+    ahead: int = NONE
+    ahead_departure: int = 0
+    ahead_stops: bool = False
     # All places before ``next_place`` have left, and of the later ones those with a bit in ``gone``.
     next_place: int = 0
     gone: Long = 0

@@ -166,7 +166,13 @@ def _set_times(state: Sequences, label: Label, call: int, stop: bool) -> None:
         not_before = label.departure + _headway(state, DEPARTURE, leader, label.stop, call, stop)
         ahead = state.visits[leader + 1]
         behind = label.reached + _headway(state, ARRIVAL, leader + 1, ahead.must_stop, call + 1, onward.must_stop)
-    label.call, label.stop, label.departure = call, stop, ready_time(state, visit, label.arrival, stop, not_before)
+    if label.ahead != NONE:
+        gap = _headway(state, DEPARTURE, label.ahead, label.ahead_stops, call, stop)
+        not_before = max(not_before, label.ahead_departure + gap)
+    departure = ready_time(state, visit, label.arrival, stop, not_before)
+    label.ahead = leader if departure < label.departure + state.headways[DEPARTURE, 0, 1] else NONE
+    label.ahead_departure, label.ahead_stops = label.departure, label.stop
+    label.call, label.stop, label.departure = call, stop, departure
     if not stop:
         # A passing train that may not leave yet crawls on the approach.
         label.arrival = label.departure
