@@ -34,11 +34,14 @@ _ROUNDING_H = 0.001
 def search_exactly(task: Task) -> Outcome:
     """The bounds and the gap refer to the plan of least delay."""
     budget, settings = task.budget, task.settings
-    steps = min(budget.steps, _MOST_WARM_STEPS)
-    seconds = min(budget.time_limit, budget.time_limit * _WARM_START_SHARE + _SECONDS_PER_BASELINE * budget.seconds)
+    steps, baselines_s = min(budget.steps, _MOST_WARM_STEPS), budget.seconds
+    seconds = min(budget.time_limit, budget.time_limit * _WARM_START_SHARE + _SECONDS_PER_BASELINE * baselines_s)
     start = search_network(replace(task, budget=replace(budget, steps=steps, time_limit=seconds)))
     if budget.interrupt.is_set():
         return start
+    # Setting up the model and the bound cannot be cut short, and takes about as long as the baselines.
+    if budget.seconds + baselines_s > budget.time_limit:
+        task = replace(task, budget=replace(budget, time_limit=budget.seconds))
     proof, plans = _prove_and_bound(task, start.plans[0].timetable), start.plans
     if not same_rows(proof.timetable, plans[0].timetable):
         found = start.tree.follow(proof.timetable)
