@@ -758,3 +758,20 @@ def test_zips_are_unpacked(tmp_path):
         for name, text in (("weekdays/down.csv", WEEK), ("saturdays/down.csv", END)):
             tables.writestr(name, text.replace(" / ", "\n"))
     assert read(tmp_path / "tables.zip", SATURDAY).trains == {"3": THREE}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Station,Day,9 / Ash,1,18:00 / Birch,1,20:00 / Cedar,2,9:30",
+        "Station,9,Day / Ash,18:00, / Birch,20:00, / Cedar,9:30,+1",
+        "Station,Day,9 / Cedar,Tue,9:30 / Birch,Mon,20:00 / Ash,Mon,18:00",
+        "Train,Ash,Birch,Cedar / 9,18:00,20:00,9:30 / Day,0,0,1",
+        "Station,9,,,11,, / ,Day,Arr,Dep,Day,Arr,Dep / Ash,Mon,,18:00,Fri,,17:00 / "
+        "Birch,Mon,20:00,20:00,Fri,19:00,19:05 / Cedar,Tue,9:30,,Sat,8:00,",
+    ],
+)
+def test_days_beside_a_trains_times_carry_it_through_a_long_night(typed, text):
+    outcome = typed(text, date=MONDAY)
+    assert outcome.trains == {"9": "Ash 18:00, Birch 20:00, Cedar 33:30"}
+    assert not outcome.log.doubts

@@ -15,12 +15,18 @@ _LONG_RUN_S = 6 * HOUR_S
 def has_either_way(calls: list[Call], twelve_hours: bool) -> bool:
     """Whether a train has only two calls, so far apart that it may as well run from the second to the first."""
     timed = [call.times for call in calls if call.times]
-    if len(timed) != 2 or timed[1][0] >= DAY_S or is_past_noon(timed[0][-1], timed[1][0]):
+    if len(timed) != 2 or timed[1][0] >= DAY_S or _days_gained(calls) or is_past_noon(timed[0][-1], timed[1][0]):
         return False
     if twelve_hours and any(isinstance(time, EitherHalf) for times in timed for time in times):
         return False
     step = timed[1][0] - timed[0][-1]
     return min(step % DAY_S, -step % DAY_S) >= _LONG_RUN_S
+
+
+def _days_gained(calls: list[Call]) -> int:
+    """From the top of the column to its foot."""
+    days = [call.day for call in calls if call.times]
+    return days[-1] - days[0] if days else 0
 
 
 def in_running_order(calls: list[Call], twelve_hours: bool) -> list[Call]:
@@ -42,7 +48,9 @@ def in_running_order(calls: list[Call], twelve_hours: bool) -> list[Call]:
         steps = [step(*two) for two in pairwise(time for call in way for time in call.times)]
         return sum(back for back, _ in steps), sum(seconds for _, seconds in steps)
 
-    if not duration(calls)[0] or has_either_way(calls, twelve_hours):
+    gained = _days_gained(calls)
+    if gained > 0 or (not gained and (not duration(calls)[0] or has_either_way(calls, twelve_hours))):
         return calls
     swapped = [replace(call, arrival=call.departure, departure=call.arrival) for call in calls]
-    return min(calls, calls[::-1], swapped[::-1], key=duration)
+    upward = [calls[::-1], swapped[::-1]]
+    return min(upward if gained else [calls, *upward], key=duration)

@@ -32,6 +32,7 @@ class Train:
     fault: str = ""
     direction: str = ""  # as a heading gives it
     halves: int | None = None  # a column beside its own that says AM or PM for each time
+    call_days: int | None = None  # one that gives the day of each call
 
     def take(self, kind: str, text: str, notes: Notes) -> bool:
         """Take in a cell that tells of this train. Returns whether it was of use."""

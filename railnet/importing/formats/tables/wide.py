@@ -1,12 +1,13 @@
 """A table with trains along one side and stations along the other, as timetables are printed."""
 
-from itertools import product, takewhile
+from itertools import groupby, product, takewhile
 
 from railnet.importing.formats.headings import is_mark, is_pass_mark
 from railnet.importing.formats.running_days import fit_other_heading
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.block_titles import days_of_title, half_of_title, other_title, train_of_title
 from railnet.importing.formats.tables.blocks import Layout
+from railnet.importing.formats.tables.call_days import day_columns, is_weekday, midnights
 from railnet.importing.formats.tables.direction import has_either_way, in_running_order
 from railnet.importing.formats.tables.labels import event, half_of_day, split_half
 from railnet.importing.formats.tables.minutes import add_hours, is_pattern
@@ -77,11 +78,13 @@ class _WideTable:
             found[0].half = half
         self._twelve |= half is not None
         entries: list[Listed | Repeat | Pattern] = []
+        beside = day_columns(self.sheet, self.trains, [one.columns[0] for one in found if isinstance(one, Train)])
         for train in found:
             if isinstance(train, Repeat):
                 entries.append(train)
                 continue
-            train.name, own_half = split_half(train.name)
+            train.call_days = beside.get(train.columns[0])
+            train.name, own_half = split_half(train.name or self._name_over(train.call_days))
             train.half = train.half if own_half is None else own_half
             is_unnamed = not train.name
             train.name = train.name or title * (len(found) == 1) or f"unnamed {len(before) + len(entries) + 1}"
@@ -99,6 +102,17 @@ class _WideTable:
         settle_halves([entry for entry in entries if isinstance(entry, Listed)], self.sheet, before)
         return with_repeats(entries)
 
+    def _name_over(self, column: int | None) -> str:
+        """A heading over a train's days and times stands in the first of those columns."""
+        sheet = self.sheet
+        if column is None:
+            return ""
+        above = min(row for row in self.trains.margin_lines if sheet.role(sheet.cells[row, column]) == "day") - 1
+        if above < 0 or sheet.follows_gap(above + 1) or sheet.role(name := str(sheet.cells[above, column])):
+            return ""
+        sheet.use(above, column)
+        return name
+
     def _pattern(self, entry: Listed, train: Train, is_unnamed: bool) -> Pattern:
         first = next(call for call in entry.trip.calls if call.times)
         remedy, at_night = self.sheet.turned().remedy(train.columns[0]), isinstance(first.times[0], MinutesOrNight)
@@ -110,7 +124,10 @@ class _WideTable:
         entry = Listed(Trip(name, []), title=train.direction)
         entry.route = self._routes.get(train.columns[0], "")
         train.days.append(days)
-        calls = in_running_order(self._calls(train), self._twelve or train.half is not None)
+        calls = self._calls(train)
+        if train.call_days is not None:
+            self._add_days(calls, train, train.call_days)
+        calls = in_running_order(calls, self._twelve or train.half is not None)
         if first := next((call for call in calls if call.times), None):
             first.day = train.midnights
             # At a later time, a footnote may tell of that call alone.
@@ -129,6 +146,20 @@ class _WideTable:
                 sheet.use(row, [column, *(self._margins if is_days else ())])
         entry.fault = train.fault
         return entry
+
+    def _add_days(self, calls: list[Call], train: Train, column: int) -> None:
+        sheet, timed = self.sheet, [call for call in calls if call.times]
+        rows = [
+            row for row in self._lines if any(cell in sheet.notation.times for cell in sheet.cells[row, train.columns])
+        ]
+        stays = [list(own) for _, own in groupby(rows, key=lambda row: self._lines[row].name)]
+        cells = [next(filter(None, sheet.cells[own, column].tolist()), "") for own in stays]
+        if len(cells) != len(timed) or not (counts := midnights(cells)):
+            return
+        for call, count in zip(timed, counts, strict=True):
+            call.day = count
+        train.days += [cell for cell, count in zip(cells, counts, strict=True) if not count and is_weekday(cell)][:1]
+        sheet.use([*rows, *(row for row in self.trains.margin_lines if sheet.role(sheet.cells[row, column]))], column)
 
     def _note_if_on_the_way(self, row: int, column: int) -> None:
         timed = [line for line in self._lines if self.sheet.cells[line, column] in self.sheet.notation.times]
