@@ -294,3 +294,10 @@ def test_small_real_cases_are_proven_without_restriction_at_their_known_optimum(
     assert (proof.status, proof.scope) == ("optimal", "")
     assert proof.lower_bound_h == pytest.approx(float(known["cpsat"]), abs=0.005)
     assert find_conflicts(scenario, proof.times) == []
+
+
+def test_a_small_delay_on_a_large_network_is_proven_for_every_plan():
+    network = railnet.read_network(YANGTZE)
+    result = railnet.reschedule(network, Delay("G321", "Suzhoudong", minutes=12), method="exact", budget=10_000)
+    assert (result.search.status, result.search.scope) == ("optimal", "")
+    assert result.search.lower_bound_h == result.plan.scores.weighted_delay_h > 0

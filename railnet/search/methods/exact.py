@@ -42,8 +42,11 @@ def search_exactly(task: Task) -> Outcome:
     # Setting up the model and the bound cannot be cut short, and takes about as long as the baselines.
     if budget.seconds + baselines_s > budget.time_limit:
         task = replace(task, budget=replace(budget, time_limit=budget.seconds))
-    proof, plans = _prove_and_bound(task, start.plans[0].timetable), start.plans
-    if not same_rows(proof.timetable, plans[0].timetable):
+    # The kernel's departure from a last call means nothing, and would make almost every train count as changed.
+    statement, plans = task.problem.statement, start.plans
+    incumbent = statement.timetable(statement.times(plans[0].timetable))
+    proof = _prove_and_bound(task, incumbent)
+    if not same_rows(proof.timetable, incumbent):
         found = start.tree.follow(proof.timetable)
         plans = pareto_front([*plans, found]) if found.objective_h < plans[0].objective_h else plans
     least = plans[0].objective_h
