@@ -215,3 +215,18 @@ def test_a_small_delay_on_a_large_network_converges():
     network = railnet.read_network(YANGTZE)
     result = railnet.reschedule(network, railnet.Blockage("Suzhoudong", "Bengbunan", start="10:05", minutes=4))
     assert result.search.status == "converged"
+
+
+@pytest.mark.parametrize("method", ["network", "sections", "exact", "first-come"])
+def test_an_overtake_by_a_train_that_has_finished_allows_no_further_one(method):
+    trains = {
+        "slow": "A 8:00, B 8:10-8:20, C 8:30, D 9:00-9:02, E 9:30",
+        "finished": "A 8:08, B 8:15, C 8:22",
+        "fast": "A 8:40, B 8:47, C 8:54, D 9:20, E 9:36",
+    }
+    network = builders.network(trains, grades={"fast": 9.0}, max_extra_avoidance=0)
+    limit = railnet.SpeedLimit("D", "E", start="8:58", minutes=10, kmh=20)
+    blockage = railnet.Blockage("D", "E", start="8:58", minutes=20)
+    for disturbance in (limit, blockage):
+        result = railnet.reschedule(network, disturbance, method=method, choose="least-delay", budget=300)
+        assert result.plan.order("D", "E") == ["slow", "fast"]

@@ -48,7 +48,7 @@ def state_calls(scenario: Scenario, source: Ints) -> Table[Call]:
         "lines": fixed.lines,
         "keeps_line": fixed.keeps_line,
         "overtaking": network.stations["overtaking"].to_numpy(bool)[fixed.station],
-        "planned_overtakes": np.bincount(overtakes(fixed, planned)[:, 0], minlength=len(planned.stop)),
+        "planned_overtakes": _planned_overtakes(scenario, source, delayed_until),
         "delayed_until": delayed_until,
     }
     train = np.cumsum(fixed.first[source]) - 1
@@ -98,3 +98,11 @@ def allow_reversing(scenario: Scenario, calls: Table[Call], windows: Table[Windo
         if call.reversible and behind != NONE:
             call.run_behind, calls[behind].run_ahead = behind, index
         rearmost[call.segment, call.given_line] = index
+
+
+def _planned_overtakes(scenario: Scenario, source: Ints, delayed_until: Ints) -> Ints:
+    """One that has counted already, by a train that the statement leaves out, makes room for no other."""
+    planned = scenario.network.planned
+    slow, fast = overtakes(scenario.network.calls, planned).T
+    has_counted = (planned.departure[fast] >= delayed_until[slow]) & (not scenario.now_is_stated)
+    return np.bincount(slow[np.isin(fast, source) | ~has_counted], minlength=len(planned.stop))
