@@ -9,7 +9,7 @@ from statistics import median
 from railnet.inference.distances import Hop, straight_km
 from railnet.inference.log import Log, Rank
 from railnet.inference.routing import ROUNDING_S, Router
-from railnet.inference.trips import Call, Pair, Source, Trip, Way, km_between, pair, run_s
+from railnet.inference.trips import Call, Pair, Source, Trip, Way, at, km_between, pair, run_s
 from railnet.io.timetables import KM_IN_NO_TIME
 from railnet.model.clock import DAY_S
 
@@ -26,11 +26,6 @@ def _runs(trip: Trip) -> Iterator[tuple[Call, Call]]:
 
 def _kmh(km: float, start: Call, end: Call) -> float:
     return km * 3600 / (run_s(start, end) + ROUNDING_S)
-
-
-def _at(*calls: Call) -> str:
-    places = " and ".join(call.place for call in calls if call.place)
-    return f" ({places})" if places else ""
 
 
 def drop_wrong_coordinates(source: Source, trips: list[Trip], log: Log) -> None:
@@ -89,7 +84,7 @@ def _listed_km(source: Source, start: Call, end: Call) -> float:
 
 def _run_in_words(source: Source, km: float, start: Call, end: Call) -> str:
     way = source.span((start.station, end.station))
-    return f"{run_s(start, end):.0f} s for the {km:.0f} km from {way}{_at(start, end)}"
+    return f"{run_s(start, end):.0f} s for the {km:.0f} km from {way}{at(start, end)}"
 
 
 def possible_trips(source: Source, trips: list[Trip], router: Router | None, log: Log) -> list[Trip]:
@@ -130,13 +125,11 @@ def doubt_odd_trips(source: Source, trips: list[Trip], hops: dict[Pair, Hop], lo
     starts = [trip.calls[0].times[-1] for trip in trips]
     latest_s = median(starts) + DAY_S + _LONG_S
     late = {
-        f"{trip.name}{_at(trip.calls[0])}": ()
-        for trip, start_s in zip(trips, starts, strict=True)
-        if start_s > latest_s
+        f"{trip.name}{at(trip.calls[0])}": () for trip, start_s in zip(trips, starts, strict=True) if start_s > latest_s
     }
     log.doubt_of(late, "Trains begin more than a day after the others: {}. Check their times.", Rank.TRAINS)
     misdated = {
-        f"{trip.name}{_at(call)}": ()
+        f"{trip.name}{at(call)}": ()
         for trip in trips
         for call in trip.calls[-1:]
         if call.times and call.day > call.times[-1] // DAY_S
@@ -150,7 +143,7 @@ def doubt_odd_trips(source: Source, trips: list[Trip], hops: dict[Pair, Hop], lo
         nearest_km |= {station: min(hop.km, nearest_km.get(station, hop.km)) for station in ends}
     far_km = max(_FAR_KM, _FAR_FACTOR * median(nearest_km.values()))
     far = {
-        f"{source.label(call.station)}, {nearest_km[call.station]:.0f} km, by {trip.name}{_at(call)}": (call.station,)
+        f"{source.label(call.station)}, {nearest_km[call.station]:.0f} km, by {trip.name}{at(call)}": (call.station,)
         for trip in trips
         for call in trip.calls
         if callers[call.station] == 1 and nearest_km[call.station] > far_km
@@ -162,10 +155,10 @@ def _slow(source: Source, trip: Trip, usual_s: dict[Pair, float]) -> tuple[str, 
     for start, end in _runs(trip):
         way, seconds = (start.station, end.station), run_s(start, end)
         if seconds > min(2 * _LONG_S, _SLOW_FACTOR * usual_s[pair(*way)] + _SLOW_S):
-            return f"{trip.name} has {seconds / 3600:.1f} h from {source.span(way)}{_at(start, end)}", way
+            return f"{trip.name} has {seconds / 3600:.1f} h from {source.span(way)}{at(start, end)}", way
         if (dwell_s := end.times[-1] - end.times[0]) > _LONG_S:
-            return f"{trip.name} stands {dwell_s / 3600:.1f} h at {source.label(way[1])}{_at(end)}", way[1:]
+            return f"{trip.name} stands {dwell_s / 3600:.1f} h at {source.label(way[1])}{at(end)}", way[1:]
     first, last = trip.calls[0], trip.calls[-1]
     if (seconds := run_s(first, last)) > DAY_S - _LONG_S:
-        return f"{trip.name} runs for {seconds / 3600:.1f} h{_at(first, last)}", (first.station, last.station)
+        return f"{trip.name} runs for {seconds / 3600:.1f} h{at(first, last)}", (first.station, last.station)
     return None

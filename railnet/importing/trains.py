@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from railnet.inference.log import Log
-from railnet.inference.trips import Call, Source, Trip
+from railnet.inference.trips import Call, Source, Trip, at
 from railnet.model.clock import DAY_S, LATEST_S, spoken_clock
 from railnet.model.names import distinct_names
 
@@ -48,8 +48,7 @@ def _run_forward(listed: list[Call], source: Source) -> tuple[list[Call], str]:
     """The calls from the first time to the last, counted on past midnight, and what is wrong with them, if anything."""
     timed = [place for place, call in enumerate(listed) if call.times]
     if len(timed) < 2:
-        where = next((call.place for call in listed if call.place), "")
-        return [], "it has times at fewer than two stations" + f" ({where})" * bool(where)
+        return [], "it has times at fewer than two stations" + at(*[call for call in listed if call.place][:1])
     calls = listed[timed[0] : timed[-1] + 1]
     times = [call.times for call in calls]
     # A first arrival and a last departure are never used, and publishers fill them with anything.
@@ -64,7 +63,7 @@ def _run_forward(listed: list[Call], source: Source) -> tuple[list[Call], str]:
             else:
                 here, there = (source.label(c.station) for c in (call, latest[1]))
                 back = f"from {spoken_clock(latest[0])} at {there} to {spoken_clock(time)} at {here}"
-                return [], f"its times go back, {back}" + f" ({call.place})" * bool(call.place)
+                return [], f"its times go back, {back}{at(call)}"
             latest = own[place], call
     if latest and latest[0] >= LATEST_S:
         return [], "it runs for too many days"

@@ -53,6 +53,12 @@ class Call:
         return replace(self, arrival=arrival, departure=departure, facts=dict(self.facts))
 
 
+def at(*calls: Call) -> str:
+    """Where the source has these calls, in brackets to follow a name, if it says."""
+    places = " and ".join(call.place for call in calls if call.place)
+    return f" ({places})" if places else ""
+
+
 @dataclass(slots=True)
 class Trip:
     """One listed train."""

@@ -16,7 +16,7 @@ from railnet.importing.formats.neighbours import DAYS, neighbours
 from railnet.importing.formats.running_days import RunningDays, days_in, parse_running_days, unsure_codes
 from railnet.inference.account import Checklist
 from railnet.inference.log import Log, Rank
-from railnet.inference.trips import Station, Trip
+from railnet.inference.trips import Station, Trip, at
 from railnet.phrases import counted, quoted, some
 
 _Day: TypeAlias = datetime.date | int  # or a weekday
@@ -113,7 +113,7 @@ def _doubt_blanks(listed: list[Listed], log: Log) -> None:
     if listed and (listed[0].days or listed[0].date):
         blank = (entry.trip for entry in listed if not entry.days and not entry.date)
         log.doubt_of(
-            {trip.name + "".join(f" ({call.place})" for call in trip.calls[:1] if call.place): () for trip in blank},
+            {trip.name + at(*trip.calls[:1]): () for trip in blank},
             "These trains have no days or date, and were taken to run daily: {}. If they run as those before them, "
             "write that for each.",
             Rank.TRAINS,

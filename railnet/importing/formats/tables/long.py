@@ -28,7 +28,7 @@ from railnet.importing.formats.tables.time_cells import NO_CALLS
 from railnet.importing.formats.tables.titles import Notes, is_cancellation, is_legend
 from railnet.importing.formats.tables.twelve_hours import begin_in_half, half_of_sheet, settle_halves, with_half
 from railnet.inference.log import Rank
-from railnet.inference.trips import Call, Trip
+from railnet.inference.trips import Call, Trip, at
 from railnet.io.cells import parse_flag
 from railnet.model.clock import DAY_S
 from railnet.phrases import quoted
@@ -58,7 +58,7 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
     # A blank is no count, and one train's slip does not make all the others late.
     first_day = max(min(multimode(rows[0].call.day for rows in trains), default=0), min(reader.day_counts, default=0))
     sheet.log.doubt_of(
-        {f"{rows[0].train} ({rows[0].call.place})": () for rows in trains if rows[0].call.day > first_day},
+        {f"{rows[0].train}{at(rows[0].call)}": () for rows in trains if rows[0].call.day > first_day},
         "These trains begin on a later day than others, but were taken for the same one: {}. If not, give dates.",
         Rank.TRAINS,
     )
@@ -69,7 +69,7 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
     )
     sheet.log.doubt_of(
         {
-            f"{row.train} ({row.call.place})": ()
+            f"{row.train}{at(row.call)}": ()
             for rows in trains
             if rows[0].route
             for row in [row for row in rows if row.route not in ("", rows[0].route)][:1]

@@ -9,6 +9,7 @@ from itertools import combinations, pairwise
 from railnet.importing.formats.running_days import mentions_days
 from railnet.importing.formats.selection import Listed
 from railnet.inference.log import Log, Rank
+from railnet.inference.trips import at
 from railnet.phrases import quoted
 
 # Small words of place names, as in Walton-on-Thames, Frankfurt am Main or Gare de Lyon.
@@ -56,14 +57,14 @@ def doubt_odd_names(listed: list[Listed], log: Log) -> None:
         Rank.TRAINS,
     )
     log.doubt_of(
-        {f"{quoted(e.trip.name)} ({e.trip.calls[0].place})": () for e in _with_remarks(listed)},
+        {f"{quoted(e.trip.name)}{at(e.trip.calls[0])}": () for e in _with_remarks(listed)},
         "These were read as trains, but have a remark in their names: {}. If one does not run, pass over it with "
         "--ignore.",
         Rank.TRAINS,
     )
     log.doubt_of(
         {
-            f"{quoted(entry.trip.name)} ({call.place})": ()
+            f"{quoted(entry.trip.name)}{at(call)}": ()
             for entry in listed
             if not entry.days and not entry.date and mentions_days(entry.trip.name)
             for call in entry.trip.calls[:1]
@@ -75,7 +76,7 @@ def doubt_odd_names(listed: list[Listed], log: Log) -> None:
     unnamed = [entry for entry in listed if entry.trip.name.startswith("unnamed ") and entry.trip.calls]
     alone = words * (2 * len(words) <= len(listed)) + unnamed * (2 * len(unnamed) <= len(listed))
     log.doubt_of(
-        {f"{quoted(e.trip.name)} ({e.trip.calls[0].place})": () for e in alone},
+        {f"{quoted(e.trip.name)}{at(e.trip.calls[0])}": () for e in alone},
         "These were read as trains, but alone have no number: {}. If one is none, pass over it with --ignore.",
         Rank.TRAINS,
     )

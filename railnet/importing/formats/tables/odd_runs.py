@@ -9,7 +9,7 @@ from railnet.importing.formats.days import NIGHT_ENDS_S
 from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.time_cells import NEXT_CALL_S
 from railnet.inference.log import Log, Rank
-from railnet.inference.trips import Call, Trip
+from railnet.inference.trips import Call, Trip, at
 from railnet.model.clock import DAY_S
 from railnet.phrases import quoted
 
@@ -35,18 +35,18 @@ def doubt_odd_runs(trips: list[Trip], log: Log) -> None:
         Rank.TRAINS,
     )
     log.doubt_of(
-        {f"{name} ({one.place} and {other.place})": () for name, one, other in _parts(runs)},
+        {f"{name}{at(one, other)}": () for name, one, other in _parts(runs)},
         "These were read as two trains of one name, but may be parts of one: {}. If so, list them in one table.",
         Rank.TRAINS,
     )
     log.doubt_of(
-        {f"{trip.name} at {call.station} ({call.place})": () for trip in trips if (call := _return(trip.calls))},
+        {f"{trip.name} at {call.station}{at(call)}": () for trip in trips if (call := _return(trip.calls))},
         "These trains call twice at a station: {}. If another train begins there, give it a name of its own.",
         Rank.TRAINS,
     )
     log.doubt_of(
         {
-            f"{name} ({calls[0].place})": ()
+            f"{name}{at(calls[0])}": ()
             for name, calls in runs
             if len(calls) > 1 and calls[0].times[-1] == calls[-1].times[0]
         },
@@ -54,7 +54,7 @@ def doubt_odd_runs(trips: list[Trip], log: Log) -> None:
         Rank.TRAINS,
     )
     log.doubt_of(
-        {f"{quoted(call.station)} ({call.place})": (call.station,) for call in _odd_ends([run for _, run in runs])},
+        {f"{quoted(call.station)}{at(call)}": (call.station,) for call in _odd_ends([run for _, run in runs])},
         "These were read as the first or last station, but their distances or running times are unlike the others: {}. "
         "If one is none, pass over it with --ignore.",
         Rank.TRAINS,
@@ -66,7 +66,7 @@ def doubt_night_trains(listed: list[Listed], log: Log) -> None:
     firsts = [(entry, call) for entry in listed for call in islice((c for c in entry.trip.calls if c.times), 1)]
     log.doubt_of(
         {
-            f"{entry.trip.name} ({call.place})": ()
+            f"{entry.trip.name}{at(call)}": ()
             for (other, before), (entry, call) in pairwise(firsts)
             if call.times[-1] < NIGHT_ENDS_S and before.times[-1] > DAY_S - NIGHT_ENDS_S and not call.day
             if call.station == before.station and entry.days == other.days and (entry.days or before.times[-1] >= DAY_S)
@@ -84,8 +84,8 @@ def _parts(runs: list[tuple[str, list[Call]]]) -> Iterator[tuple[str, Call, Call
         named[name].append(calls)
     for name, own in named.items():
         for first, second in combinations(own if len(own) <= _MOST_VERSIONS else (), 2):
-            at = {call.station: call for call in first}
-            shared = [(at[call.station], call) for call in second if call.station in at]
+            by_station = {call.station: call for call in first}
+            shared = [(by_station[call.station], call) for call in second if call.station in by_station]
             same_ends = {first[0].station, first[-1].station} == {second[0].station, second[-1].station}
             if shared and not same_ends and not name.startswith("unnamed "):
                 apart_s = [(a.times[0] - b.times[0] + DAY_S // 2) % DAY_S - DAY_S // 2 for a, b in shared]

@@ -16,7 +16,7 @@ from railnet.importing.formats.running_days import days_in
 from railnet.importing.formats.tables.labels import is_ditto
 from railnet.importing.formats.tables.notation import Notation
 from railnet.inference.account import Unused
-from railnet.inference.log import Log
+from railnet.inference.log import Log, Rank
 from railnet.io.grids import Grid
 from railnet.io.places import Span, column_letters
 from railnet.phrases import quoted, some
@@ -199,6 +199,11 @@ class Sheet:
     def unread(self, test: Callable[[str], object]) -> list[tuple[int, int]]:
         """The same as rows and columns."""
         return [(row, column) for row, column in np.argwhere(self.open_where(test)).tolist()]
+
+    def doubt(self, cells: Mask, sentence: str) -> None:
+        """Put these cells under "Check first", in place of the sentence's ``{}``."""
+        cases = {f"{self.grid.name} {place} ({texts})": () for place, texts in self.places(cells)}
+        self.log.doubt_of(cases, sentence, Rank.TRAINS)
 
     def unused(self) -> Iterator[Unused]:
         timed = self.open_where(self.notation.holds_time)

@@ -14,7 +14,7 @@ from railnet.importing.formats.tables.minutes import HOUR_S
 from railnet.importing.formats.tables.notation import HALF_DAY_S, EitherHalf, StatedHalf, is_past_noon
 from railnet.importing.formats.tables.sheet import Sheet
 from railnet.inference.log import Rank
-from railnet.inference.trips import Call
+from railnet.inference.trips import Call, at
 from railnet.model.clock import DAY_S, spoken_clock
 
 _SURE_STEP_S = 3 * HOUR_S
@@ -86,7 +86,7 @@ def settle_halves(trains: list[Listed], sheet: Sheet, earlier: Sequence[Listed] 
             followers.append(f"{entry.trip.name} at {spoken_clock(times[0])}")
             if before <= times[0] < HALF_DAY_S <= starts.get(key, 0):
                 sheet.log.doubt(
-                    f"{followers[-1]} ({entry.trip.calls[0].place}) was read as the morning's, though it follows a "
+                    f"{followers[-1]}{at(entry.trip.calls[0])} was read as the morning's, though it follows a "
                     "train of the afternoon. Add AM or PM."
                 )
         unsaid = [isinstance(time, EitherHalf) for time in times]
@@ -94,7 +94,7 @@ def settle_halves(trains: list[Listed], sheet: Sheet, earlier: Sequence[Listed] 
         if not late and any(
             any(unsaid[n : n + 2]) and step % DAY_S > _SURE_STEP_S for n, step in enumerate(np.diff(times))
         ):
-            unsure[f"{entry.trip.name} ({entry.trip.calls[0].place})"] = ()
+            unsure[f"{entry.trip.name}{at(entry.trip.calls[0])}"] = ()
         starts[key] = times[0]
         settled = iter(times)
         for call in entry.trip.calls:
@@ -167,7 +167,7 @@ def _doubt_mixed_clocks(trains: list[Listed], sheet: Sheet) -> None:
     firsts = [next(call for call in entry.trip.calls if call.times) for entry in trains]
     sheet.log.doubt_of(
         {
-            f"{spoken_clock(time)} ({call.place})": ()
+            f"{spoken_clock(time)}{at(call)}": ()
             for before, call, after in zip(firsts, firsts[1:], firsts[2:], strict=False)
             if isinstance(time := call.times[-1], EitherHalf) and before.station == call.station == after.station
             if time < before.times[-1] <= time + HALF_DAY_S <= after.times[-1] < before.times[-1] + HALF_DAY_S

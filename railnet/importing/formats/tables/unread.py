@@ -48,8 +48,7 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
     named = _headed(sheet.where(lambda cell: sheet.role(cell) == "ignore" and sheet.headings.is_given(cell)), timed)
 
     def flag(cells: Mask, sentence: str) -> None:
-        cases = {f"{sheet.grid.name} {place} ({texts})": () for place, texts in sheet.places(cells & ~named)}
-        sheet.log.doubt_of(cases, sentence, Rank.TRAINS)
+        sheet.doubt(cells & ~named, sentence)
         named[cells] = True
 
     # A route only serves to select by, so whatever else it says is lost.
@@ -98,12 +97,10 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
 def flag_set_apart(sheet: Sheet) -> None:
     """A workbook may cancel a train by striking it out or hiding it, and give its days in a comment."""
     for how, spans in sheet.grid.set_apart.items():
-        cells = sheet.inside(spans) & ~sheet.passed_over(IGNORED)
-        sheet.log.doubt_of(
-            {f"{sheet.grid.name} {place} ({texts})": () for place, texts in sheet.places(cells)},
+        sheet.doubt(
+            sheet.inside(spans) & ~sheet.passed_over(IGNORED),
             f"These cells {how}, but were read like any others: {{}}. If they do not apply, pass over them with "
             "--ignore.",
-            Rank.TRAINS,
         )
 
 

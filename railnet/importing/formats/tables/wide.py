@@ -22,7 +22,7 @@ from railnet.importing.formats.tables.titles import Notes, is_cancellation, is_l
 from railnet.importing.formats.tables.train_columns import Train, TrainColumns
 from railnet.importing.formats.tables.twelve_hours import begin_in_half, is_twelve_hour, settle_halves, with_half
 from railnet.inference.log import Rank
-from railnet.inference.trips import Call, Trip
+from railnet.inference.trips import Call, Trip, at
 from railnet.io.limits import MOST_LISTED_TIMES, check_count
 
 
@@ -94,7 +94,7 @@ class _WideTable:
             add_hours(entry.trip.calls)
         either = (e.trip for e in entries if isinstance(e, Listed) and has_either_way(e.trip.calls, self._twelve))
         self.sheet.log.doubt_of(
-            {f"{trip.name} ({trip.calls[0].place})": () for trip in either},
+            {f"{trip.name}{at(trip.calls[0])}": () for trip in either},
             "These trains have two times so far apart that their way is a guess, and were read in the table's order: "
             "{}. Write a time of the next day as 8:30+1.",
             Rank.TRAINS,
