@@ -39,7 +39,9 @@ def import_command(
     ignore: Annotated[
         list[str] | None, option("PART", "A table's heading, sheet, file, row or cell to pass over. May be repeated.")
     ] = None,
-    times: Annotated[str | None, option("24h|12h|fraction", "How a table writes times that could be either.")] = None,
+    times: Annotated[
+        str | None, option("FORM", "How a table writes its times: 24h, 12h, fraction, minutes or seconds.")
+    ] = None,
     encoding: Annotated[str | None, option("NAME", "A table's encoding, such as cp949. By default inferred.")] = None,
 ) -> None:
     """Make a network from a published timetable.

@@ -49,7 +49,8 @@ def import_network(
     ignore
         Parts of a table to pass over: a heading, a sheet, a file, or a place such as ``"row 7"`` or ``"C4"``.
     times
-        How a table writes its times, where they could be read in two ways: ``24h``, ``12h`` or ``fraction``.
+        How a table writes its times, where they could be read in two ways: ``24h``, ``12h``, ``fraction``,
+        or ``minutes`` or ``seconds`` since midnight.
     encoding
         A table's encoding, such as ``"cp949"``. By default it is inferred.
 

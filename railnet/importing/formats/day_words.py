@@ -18,7 +18,7 @@ WORDS = {
     "|목요일",
     "5": "fri(?:days?)?|freitags?|vendredis?|viernes|venerdì|sexta-feira|vrijdag|fredag(?:ar|er?)?|金曜日?|금요일",
     "6": "sat(?:urdays?)?|samstags?|samedis?|s[áa]bados?|sabato|zaterdag|l[öø]rdag(?:ar|er?)?|土曜日?|토요일",
-    "7": "sun(?:days?)?|sonntags?|sonn(?=-)|dimanches?|domingos?|domenica|festiv[io]|zondag|s[öø]ndag(?:ar|er?)?"
+    "7": "sun(?:days?)?|sonntags?|sonn|dimanches?|domingos?|domenica|festiv[io]|zondag|s[öø]ndag(?:ar|er?)?"
     "|日曜日?|休日|일요일",
 }
 # These mean days only where nothing else stands beside them.

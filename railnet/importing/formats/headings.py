@@ -50,7 +50,7 @@ _SPELLINGS = {
     "day": "day dayoffset dayno 天数 天數 第几天 第幾天 跨日",
     "days": (
         "days runningdays operatingdays daysofoperation daysrun servicedays runs runson runon weekdays dates "
-        "runningdates "
+        "runningdates operatingdates servicedates daysofrun rundays daysofweek "
         "operates operatingon dayofweek daytype verkehrstage tage jours días periodicità datesofoperation "
         "行驶日 行駛日 运行日 運行日 开行日 開行日 开行日期 运行日期 開行日期 行駛日期 开行规律 班期 運転日"
     ),
@@ -61,7 +61,10 @@ _SPELLINGS = {
     ),
     "since": "validfrom fromdate datefrom startdate firstdate effectivefrom runsfrom gültigab",
     "until": "validto validuntil todate dateto enddate lastdate effectiveto runsuntil gültigbis",
-    "date": "date servicedate operatingdate departuredate depdate arrivaldate arrdate datum 日期",
+    "date": (
+        "date servicedate operatingdate departuredate depdate arrivaldate arrdate datum ankunftsdatum abfahrtsdatum "
+        "日期"
+    ),
     "km": (
         "km kms kilometres kilometers kilometre kilometer distance dist distancekm mileage chainage miles mile mi "
         "milepost mls distancemiles distancemi distancem metres meters entfernung 里程 公里 里程数 累计里程 距离 "
@@ -97,10 +100,10 @@ _STAMP = re.compile(
 _VEHICLE = "(?:bus(?:es)?|coach|ferry|boat|ship|tram|taxi|shuttle|flight)"
 _OTHER_TIMES = re.compile(
     r"(?:actual|expected|estimated|published|planned|public)[ _](?:arr|dep|time)|connect(?:ion|ing|s)|anschluss"
-    r"|(?:journey|travel|running) time|platform \w+$|.+ (?:platform|plat\.?)$"
+    r"|(?:total |overall )?(?:journey|travel|running) time|platform \w+$|.+ (?:platform|plat\.?)$"
     r"|(?:next|previous|onward|return|following|inward) (?:train|trip|service|working|departure|journey|bus)"
     r"|(?:min(?:ute)?s|time) (?:from|to|after|between) |(?:ticket|booking) office|formed (?:by|of)"
-    r"|correspondance|orig\w*\.? (?:dep|loc)|dest\w*\.? (?:arr|loc)"
+    r"|forms (?:the |next |\d)|correspondance|orig\w*\.? (?:dep|loc)|dest\w*\.? (?:arr|loc)"
     rf"|(?:trains?|change|continues) (?:to|from|for|as)\b|[🚌🚍⛴✈]|{_VEHICLE}(?::| \d| (?:arr|dep))"
     rf"|(?:connecting |shuttle )?{_VEHICLE} (?:to|from|for|nach|von|vers|pour|link|connection|leaves|departs|arrives)\b"
     rf"|.+(?:[(\[](?:by |via )?{_VEHICLE}[)\]]| by {_VEHICLE}|\bconnections?[)\]]?)$",
@@ -111,6 +114,8 @@ _DISTANCE = re.compile(
     r"(?:[ _](?:from|in|to|along|between)[ _].+|[ _]post|[ _]point)?",
     re.IGNORECASE,
 )
+_PLAN = "wtt|working|booked|timetabled|sched(?:uled)?|soll"
+_OF_PLAN = re.compile(f"(?:{_PLAN})(.+)|(.+?)(?:{_PLAN})")
 _KNOWN = {word: (role, rank) for role, words in _SPELLINGS.items() for rank, word in enumerate(words.split())}
 # Dashes, crosses and arrows, a word such as "origin", or an impossible time such as -99:00.
 _NO_TIME = re.compile(r"\D*|-\d+:\d+(:\d+)?|99:99(:99)?")
@@ -203,6 +208,10 @@ class Headings:
         known = [_KNOWN.get(squeezed(half), ("", 0)) for half in (halves.groups() if halves else ()) if half]
         if found := _KNOWN.get(whole) or (known and known[0][0] == known[1][0] != "" and known[0]):
             return found
+        if of_plan := _OF_PLAN.fullmatch(whole):
+            role = _KNOWN.get(of_plan[1] or of_plan[2], ("", 0))[0]
+            if role in ("arrival", "departure", "pass", "time"):
+                return role, len(_KNOWN)
         if re.fullmatch(r"time\d\d?", whole):
             return "time", len(_KNOWN)
         if _DISTANCE.fullmatch(heading[:200]):

@@ -98,6 +98,8 @@ def parse_running_days(text: str, year: int | None = None) -> RunningDays | None
     ['Mon Sat', 'Mon Fri Sat Sun', 'Mon Tue Wed Thu Fri', 'daily except 2026-12-25']
     """
     plain = unicodedata.normalize("NFKC", text[:5000]).strip()
+    if listed := re.fullmatch(r"[\[{](.*)[\]}]", plain):  # as a program prints a list
+        plain = re.sub("['\"]", "", listed[1])
     if (period := _OPEN_PERIOD.fullmatch(plain.lower()[:200])) and not re.search(DATE, period["days"]):
         return _in_open_period(period)
     # The codes of British timetables: SO is Saturdays only, and FSX is Fridays and Saturdays excepted.
@@ -262,6 +264,8 @@ def _weekdays(text: str) -> frozenset[int] | None:
         return None  # 0000011 without its zeros, a time or a platform
     if re.search(r"\b(?:lu|v[ei]|s[aá]b?)\W+do\b", text):
         return None  # Donnerstag, or domingo
+    if re.match(rf"\W*(?=[a-zà]){word(TO)}", text):
+        return None  # a range without its start, as in "until Friday" and "a.m."
     text = re.sub(word(HOLIDAYS), " ", re.sub(r"^all$", "daily", text.strip()))
     for digits, words in (*WORDS.items(), *SHORT_WORDS.items()):
         text = re.sub(rf"{word(words)}\.?", digits, text) if not text.isdigit() else text

@@ -217,7 +217,10 @@ def _on_running_day(
         others = [WEEKDAYS[other] for other in range(7) if trains(other)] + [
             spoken_dates(dates, date or datetime.date.min)
         ]
-        raise InputError(f"no train runs on {day}, a {weekday}. Give a --date on: {', '.join(filter(None, others))}.")
+        raise InputError(
+            f"no train runs on {day}, a {weekday}. Give a --date on: {', '.join(filter(None, others))}.",
+            *(doubt.worded(3) for doubt in log.doubts),
+        )
     if trains(day) < len(listed):
         choice = "" if date else ", which has the most trains (choose another with --date)"
         spoken = f"a {weekday}" if isinstance(day, int) else f"{day}, a {weekday}"

@@ -66,6 +66,7 @@ def test_trains_without_names_of_their_own_are_counted(tmp_path):
     header, *trains = trains_down(list(DAYS)[1:])
     for rows in (
         [header, *(["S1", *row[1:]] for row in trains)],
+        [["S1" if row[0] in DAYS else row[0], *row[1:]] for row in long(list(DAYS)[1:])],
         [row[2:] for row in trains_down(list(DAYS)[1:])],
         trains_across(list(DAYS)[1:])[2:],
     ):

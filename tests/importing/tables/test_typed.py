@@ -1,4 +1,4 @@
-"""Tables as people type them. A slash with spaces around it stands for the end of a line."""
+"""Tables as people type them."""
 
 import datetime
 import re
@@ -20,11 +20,6 @@ DWELL = "Ash 8:00, Birch 8:10/8:14, Cedar 8:24"
 NIGHT = "Ash 23:45, Birch 23:58/24:01, Cedar 24:12"
 PLAIN = "Station,1,3 / Ash,8:00,14:30 / Birch,8:10,14:40 / Cedar,8:22,14:52"
 MONDAY, SATURDAY = "2026-03-02", "2026-03-07"
-
-
-@pytest.fixture
-def typed(write):
-    return lambda text, name="t.csv", **options: read(write(text.replace(" / ", "\n") + "\n", name), **options)
 
 
 @pytest.mark.parametrize(
@@ -298,7 +293,7 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         (f"Saturdays in July / {PLAIN}", "only the running days were understood: t.csv cell A1"),
         (PLAIN.replace("14:40", "??"), "t.csv cell C3 ('??')"),
         (f"{PLAIN} / Ash,9:00,15:30 / Birch,9:10,15:40", "call twice at a station: 1 at Ash (t.csv cell B5)"),
-        ("Train,Weight,Ash,Birch / 1,750,800,810 / 3,1400,1430,1440", "'Weight' (t.csv cell B2)"),
+        ("Train,Weight,Ash,Birch / 1,750,800,810 / 3,1400,1430,1450", "'Weight' (t.csv cell B2)"),
         ("Stop,Ash,Birch / Job 1,8:00,8:10 / Job 2,9:00,9:10", "t.csv cell A1 does not tell which side has the trains"),
         (",Ash,Birch / Pioneer,8:00,8:30 / Comet,8:20,8:50", "t.csv cell A1 does not tell which side has the trains"),
         ("Station,1,3 / Ash,8:00,0:00 / Birch,8:10,0:00", "at which they begin: 3 (t.csv cell C2)"),
@@ -775,3 +770,58 @@ def test_days_beside_a_trains_times_carry_it_through_a_long_night(typed, text):
     outcome = typed(text, date=MONDAY)
     assert outcome.trains == {"9": "Ash 18:00, Birch 20:00, Cedar 33:30"}
     assert not outcome.log.doubts
+
+
+def test_days_of_a_month_are_not_taken_silently_for_weekdays(typed):
+    found = typed("Train;Dates;Ash;Elm / 1;2, 4, 6;8:00;8:10 / 3;1, 3;9:00;9:10", date=MONDAY)
+    assert "days of the week, with Monday as 1: t.csv cell B1" in found.log.doubts[0].worded(3)
+
+
+def test_a_table_without_an_afternoon_is_said_to_be_the_mornings(typed):
+    assert any("all are the morning's" in line for line in typed("Station,1 / Ash,6:10 / Elm,6:20").log.assumptions)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Train,Days of run,Ash,Elm / 1,Sun,8:00,8:10 / 3,-do-,9:00,9:10 / 5,Sat,9:30,9:40",
+        "Train;operating_dates;Ash;Elm / 1;['2026-03-08'];8:00;8:10 / 3;['2026-03-07', '2026-03-08'];9:00;9:10 / "
+        "5;['2026-03-07'];9:30;9:40",
+        "Samstag / Zug;5 / Ash;9:30 / Elm;9:40 / Sonn- und Feiertage / Zug;1;3 / Ash;8:00;9:00 / Elm;8:10;9:10",
+        "Train,1,3 / ,A.M.,A.M. / Lv. Ash,8.00,9.00 / Ar. Elm,8.10,9.10 / ,A.M.,A.M.",
+        "Station,1,3 / Ash,8:00,9:00 / Elm,8:10,9:10 / Forms next service at,8:30,9:30",
+        "Train,Station,WTT Arr,WTT Dep / 1,Ash,,0800 / 1,Elm,0810, / ,Total journey time,0010, / 3,Ash,,0900 / "
+        "3,Elm,0910,",
+        "Effective 5 January 2026 / Train,,1,3 / Ash,dep,8:00,9:00 / Elm,arr,8:10,9:10",
+    ],
+)
+def test_forms_of_a_sunday(typed, text):
+    found = typed(text, date="2026-03-08")
+    assert (found.trains, found.log.doubts) == ({"1": "Ash 8:00, Elm 8:10", "3": "Ash 9:00, Elm 9:10"}, [])
+
+
+def test_a_day_without_trains_comes_with_the_doubts_that_may_explain_it(typed):
+    with pytest.raises(railnet.InputError, match=r"(?s)no train runs.*cell A5"):
+        typed(f"Saturdays / Train,5 / Ash,9:30 / Elm,9:40 / Sundays without fail / {PLAIN}", date="2026-03-08")
+
+
+def test_a_code_in_a_sheets_name_gives_days_beside_a_sure_one(tmp_path):
+    def book(*titles):
+        sheets = {title: [["Train", "Ash", "Elm"], [n, f"{n}:00", f"{n}:10"]] for n, title in enumerate(titles, 8)}
+        return list(read(write_book(tmp_path / "t.xlsx", sheets), MONDAY).trains)
+
+    assert book("Down SX", "Down SO") == book("plan_mo-fr", "plan_sa", "plan_so") == ["8"]
+    assert book("Line NO", "Line SO") == ["8", "9"]
+
+
+def test_h_after_some_times_is_half_a_minute(typed):
+    for times, seconds in (("0800,0807H,0820", 30), ("0800H,0807H,0820H", 0)):
+        assert typed(f"Train,Ash,Elm,Oak / 1,{times}").trips[0].calls[1].arrival % 60 == seconds
+
+
+def test_coordinates_beside_the_calls_show_a_station_far_away(write):
+    rows = ["1,Ash,8:00,50.0,8", "1,Elm,8:10,50.1,8", "3,Ash,9:00,50.0,8", "3,Elm,9:10,50.1,9", "3,Oak,9:20,57,8"]
+    imported = railnet.import_network(write("\n".join(["Train,Station,Time,Lat,Lon", *rows]), "t.csv"))
+    assert imported.network.stations["lat"].tolist() == [50.0, 50.1]
+    assert "km from Elm to Oak" in imported.left_out["3"]
+    assert any("E5" in doubt for doubt in imported.doubts)

@@ -12,7 +12,8 @@ _REPEAT = re.compile(
     r"|^(?:every|(?:and )?then(?: at)?|until)$"
 )
 _UNTIL = re.compile(
-    r"(?:until|till|to|bis|jusqu'à|hasta|tot|至) ?(\d\d?(?:[:.h]\d\d)?(?: ?[ap]\.?m\.?)?|\d{4}|noon|midnight)\W*$"
+    r"(?:until|till|to|bis|jusqu'à|hasta|tot|至) ?"
+    r"(\d\d?(?:[:.h]\d\d(?::00)?)?(?: ?[ap]\.?m\.?)?|\d{4}|noon|midnight)\W*$"
 )
 _HOURS, _MINUTES = r"(?:h\b|hours?|hrs?|stunden|heures|horas|uur|ore|小时)", r"(?:min\w*|'|分钟?)"
 _NUMBER = r"(?<![\d.,½–-])(\d{1,3}(?:[.,]5|½)?)[ -]?"
@@ -51,7 +52,7 @@ def parse_interval(text: str) -> Interval | None:
     >>> parse_interval("then every 1½ hours until 1830"), parse_interval("every 20-30 minutes")
     (Interval(seconds=5400, until='18:30', same=False), None)
     """
-    words = in_figures(" ".join(text.lower().split()))
+    words = in_figures(" ".join(text.lower().replace("’", "'").split()))
     until = re.sub(r"^(\d\d?)\.?(\d\d)$", r"\1:\2", end[1]) if (end := _UNTIL.search(words)) else ""
     rest, seconds = _UNTIL.sub("", words), 0.0
     for unit, unit_s in ((_HOURS, 3600), (_MINUTES, 60)):

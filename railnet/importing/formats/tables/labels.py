@@ -26,7 +26,9 @@ _WITH_LETTERS = (
     re.compile(r"(?P<name>.+?) \(?(?P<letters>[^\W\d]{1,2}|[^\W\d]{3,5}(?=\.))[.)]*"),
     re.compile(r"(?P<letters>[^\W\d]{1,2})\.? (?P<name>.+)"),
 )
-_DITTO = re.compile(r"""-? ?(?:["″〃”“„»]|''|,,|’’) ?-?|do\.|(?-i:do)|ditto|dito|idem|same|\^|同上|々""", re.IGNORECASE)
+_DITTO = re.compile(
+    r"""-? ?(?:["″〃”“„»]|''|,,|’’) ?-?|do\.|(?-i:do)|[-–] ?do ?[-–]|ditto|dito|idem|same|\^|同上|々""", re.IGNORECASE
+)
 _HALVES = {
     word: half
     for half, words in enumerate(

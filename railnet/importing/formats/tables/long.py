@@ -16,11 +16,12 @@ from railnet.importing.formats.selection import Listed
 from railnet.importing.formats.tables.carried import DATE_ROLES, Carried
 from railnet.importing.formats.tables.distances import distances, is_from_previous
 from railnet.importing.formats.tables.dwells import dwells
-from railnet.importing.formats.tables.intervals import is_repeat
+from railnet.importing.formats.tables.intervals import gives_end, is_repeat
 from railnet.importing.formats.tables.labels import event, half_in, half_of_day, split_events, split_half
 from railnet.importing.formats.tables.long_headers import TIME_ROLES, LongTable, with_unheaded
 from railnet.importing.formats.tables.minutes import add_hours
 from railnet.importing.formats.tables.notation import StatedHalf
+from railnet.importing.formats.tables.positions import read_positions
 from railnet.importing.formats.tables.repeats import Repeat, with_repeats
 from railnet.importing.formats.tables.runs import Row, runs
 from railnet.importing.formats.tables.sheet import Sheet
@@ -82,6 +83,9 @@ def read_long(sheet: Sheet, tables: list[LongTable], notes: Notes, date: datetim
     for row in (row for row in reader.rows if row.dwell_s and row.call.times):
         time = row.call.times[0]
         row.call.arrival, row.call.departure = (time + s + DAY_S * (time + s < 0) for s in sorted((0, row.dwell_s)))
+    for rows in trains:
+        own = {row.repeat.text: row.repeat for row in rows[::-1] if row.repeat}
+        reader.repeats += ((rows[0].number, repeat) for repeat in own.values())
     if not reader.repeats:
         return [entry for _, entry in found]
     return with_repeats([entry for _, entry in sorted([*found, *reader.repeats], key=lambda item: item[0])])
@@ -134,7 +138,10 @@ class _Reader:
             and re.search(r"(?i)\W(?:min|sec)[a-z]*\b|\(s\)", headings)
         ):
             where = sheet.place(table.header[-1], roles[next(role for role in TIME_ROLES if role in roles)])
-            self.problems.append(f"{where}: write the times as H:MM, or give --times 24h if 830 is 8:30.")
+            self.problems.append(
+                f"{where}: give --times minutes or --times seconds if the times count from midnight, or --times 24h "
+                "if 830 is 8:30."
+            )
         self._half = self._half if half_in(headings) is None else half_in(headings)
         names = list(dict.fromkeys(columns.get("station", ())))
         self._stations = dict(zip(names, split_events(names, sheet.headings), strict=True))
@@ -151,6 +158,7 @@ class _Reader:
                 read.append(row)
         used = [column for role, column in roles.items() if role not in ("ignore", "note")]
         sheet.use([*table.header, *read], used)
+        read_positions(sheet, table)
         while self._words:
             sheet.reopen(*self._words.pop())
         for column in (column for column in table.columns if column not in used):
@@ -325,6 +333,10 @@ class _Reader:
         if (note := cells.get("note", "")) and (days := self._days_of_note(note)):
             entry.noted_days, entry.noted_at = days, self.sheet.place(row, table.roles["note"])
             self.sheet.use(row, table.roles["note"])
+        elif note and is_repeat(note) and gives_end(note):
+            column = table.roles["note"]
+            entry.repeat = Repeat(note, self.sheet.place(row, column), self.sheet.remedy(row, column), is_own=True)
+            self.sheet.use(row, column)
         elif note and is_cancellation(note):
             entry.fault = f"{self.sheet.place(row, table.roles['note'])} marks it as {quoted(note)}"
             self.sheet.use(row, table.roles["note"])

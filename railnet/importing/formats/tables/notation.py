@@ -12,8 +12,10 @@ from railnet.io.time_words import in_figures
 from railnet.model.clock import DAY_S
 from railnet.phrases import quoted
 
-FORMS = ("24h", "12h", "fraction")
+_COUNTED_S = {"minutes": 60, "seconds": 1}  # since midnight, as simulators write times
+FORMS = ("24h", "12h", "fraction", *_COUNTED_S)
 HALF_DAY_S = DAY_S // 2
+_FEW_HOURS = 4
 
 # Shapes that are times only in the right company: each may be a train's number or a distance too.
 _SHAPES = {
@@ -26,6 +28,7 @@ _SHAPES = {
     "short": r"(\d\d?)(?:[.,]([0-5]))?",
 }
 _SHAPE = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _SHAPES.items()), re.ASCII)
+_COUNT = re.compile(r"\d{1,6}(?:[.,]\d+)?", re.ASCII)
 _MINUTES = re.compile(r"(?:(?:xx|XX|\*\*|--|\.\.|hh)[:.]?|[:.])([0-5]\d)")
 _NEXT_DAY = re.compile(r"\+(\d\d?:\d\d)|(\d\d?)[:.]?(\d\d) ?(?:\+1?|\(\+1\))|1\.(\d\d:\d\d:\d\d)")
 _CLOCK = r"\d{1,2}[:：∶h]\d\d(?:[:：]\d\d)?"
@@ -104,9 +107,13 @@ class Notation:
         self.bare: dict[str, str] = {}
         self.usual_shape = ""
         self.has_late_times = False  # past 12:59, so on the 24-hour clock
+        self.may_be_counted = False  # its 610 could as well be minutes since midnight
         self._parts: dict[str, list[str]] = {}
         cells = list(cells)
         self._speaks_of_minutes = any(_OF_MINUTES.search(cell) for cell in cells if len(cell) > 3)
+        # British working timetables mark a half minute so. After every time, it stands for hours.
+        marked = [len(cell) - 4 for cell in cells if re.fullmatch(r"\d{4}H?", cell)]
+        self._h_is_half = 3 * sum(marked) <= 2 * len(marked)
         explained = any(map(_LETTER_LEGEND.match, cells))
         self.times |= {cell: (Minutes(60 * int(found[1])),) for cell in cells if (found := _MINUTES.fullmatch(cell))}
         cells = [
@@ -125,6 +132,8 @@ class Notation:
             if parts and all(map(shape, parts)):
                 self.bare[cell] = shape(parts[0])
             self._parts[cell] = parts
+        if form in _COUNTED_S:
+            self.bare = dict.fromkeys(filter(_COUNT.fullmatch, cells), form)
         clocks = {part for cell, parts in self._parts.items() if cell not in self.bare for part in parts}
         self._keep(plain | parse_times(clocks - plain.keys())[0], (cell for cell in cells if cell not in self.bare))
 
@@ -160,6 +169,11 @@ class Notation:
         Those of ``more`` are read in the same way, but have no say in which that is.
         """
         counts = Counter(cells)
+        if unit_s := _COUNTED_S.get(self.form):
+            self.usual_shape, self.has_late_times = self.form, True
+            counted = self.bare.keys() & {*counts, *more}
+            self.times |= {cell: (round(unit_s * float(cell.replace(",", "."))),) for cell in counted}
+            return
         shapes: Counter[str] = Counter()
         for cell, count in counts.items():
             shapes[self.bare.get(cell) or _impossible(cell)] += count
@@ -177,6 +191,7 @@ class Notation:
         if clocks < shapes[usual] + shapes["short"] * (clocks < 2):
             self.usual_shape = usual
         readable = {*kinds, *(["short"] if self.usual_shape not in ("", "letters") else [])}
+        self.may_be_counted = self.usual_shape == "digits" and not self.form and _may_be_counted(counts)
         numbers = [cell for cell in {*counts, *more} if self.bare.get(cell) in readable]
         if self.usual_shape == "points" and not self.form and any(re.search(r"[.,]\d0$", cell) for cell in counts):
             # No spreadsheet has cut the zeros here, and old timetables print 8:05 as 8.5.
@@ -197,16 +212,23 @@ class Notation:
         """Why a cell that should hold a time does not."""
         if re.fullmatch(r"[\d.,]+", cell):
             return (
-                f"{quoted(cell)} could be hours, minutes or a part of a day. Write it as H:MM, or say how the table "
-                "writes its times with --times"
+                f"{quoted(cell)} could be hours, minutes, seconds or a part of a day. Write it as H:MM, or say how "
+                "the table writes its times with --times"
             )
         return parse_times([cell])[1].get(cell, f"{quoted(cell)} is not a time").removesuffix(".")
 
     def _is_footnoted(self, cell: str) -> bool:
-        return bool(re.search(f"[{_SIGNS}½]", cell) or (not self._letters_are_halves and _HALF_LETTER.search(cell)))
+        return bool(
+            re.search(f"[{_SIGNS}½]", self._with_half_minute(cell))
+            or (not self._letters_are_halves and _HALF_LETTER.search(cell))
+        )
+
+    def _with_half_minute(self, cell: str) -> str:
+        return f"{cell[:4]}½" if self._h_is_half and cell[4:] == "H" else cell
 
     def _split(self, cell: str) -> list[str]:
         """A cell's one or two times, without their footnotes."""
+        cell = self._with_half_minute(cell)
         if later := _NEXT_DAY.fullmatch(cell):
             return [f"{later[1] or later[4] or f'{later[2]}:{later[3]}'}+1"]
         if both := re.fullmatch(r"(\d\d?[:.h]?)([0-5]\d) ?/ ?([0-5]\d)", cell):
@@ -265,6 +287,14 @@ def _impossible(cell: str) -> str:
     return (
         "no digits" if re.fullmatch(r"\d{3,5}", cell) else "no points" * bool(re.fullmatch(r"\d\d?[.,][6-9]\d?", cell))
     )
+
+
+def _may_be_counted(cells: Iterable[str]) -> bool:
+    """Two in five counts end in 60 or more, so many hours without one are those of a clock."""
+    numbers = [cell for cell in cells if cell.isdecimal() and len(cell) > 2]
+    if not numbers or any(cell[0] == "0" or len(cell) > 4 or int(cell) > DAY_S // 60 for cell in numbers):
+        return False
+    return any(cell[-2] > "5" for cell in numbers) or len({cell[:-2] for cell in numbers}) <= _FEW_HOURS
 
 
 def _letters_are_halves(cells: list[str]) -> bool:

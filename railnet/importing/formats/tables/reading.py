@@ -18,6 +18,7 @@ from railnet.importing.formats.tables.notation import FORMS
 from railnet.importing.formats.tables.odd_names import doubt_odd_names
 from railnet.importing.formats.tables.odd_runs import doubt_night_trains, doubt_odd_runs
 from railnet.importing.formats.tables.passes import tell_passes_from_stops
+from railnet.importing.formats.tables.repeat_columns import write_out_repeats
 from railnet.importing.formats.tables.sheet import ALL, Sheet
 from railnet.importing.formats.tables.titles import Notes, apply_notes_on_trains, days_of_names, is_page
 from railnet.importing.formats.tables.unread import flag_other_period, flag_set_apart, flag_unread
@@ -49,16 +50,19 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
     timetables: list[Sheet] = []
     others: list[Sheet] = []
     sheets = [Sheet(page.grid, headings, options.times, log, page.label, page.ignored, page.stem) for page in pages]
-    for page, sheet in zip(pages, sheets, strict=True):
+    named_days = days_of_names([sheet.names for sheet in sheets])
+    for page, sheet, days in zip(pages, sheets, named_days, strict=True):
         log.account.enter(sheet)
         if listed and page.grid.title in _BESIDE_A_PLAN:
             sheet.pass_over(ALL, ALL, "no timetable")
             continue
-        trains, stations = _read_sheet(sheet, options)
-        _add_days_of_names(trains, page, len(pages) > 1)
+        trains, own_order = _read_sheet(sheet, options)
+        for entry in trains:
+            entry.days += days
+            entry.title = entry.title or page.label * (len(pages) > 1 and not is_page(page.label))
         listed += trains
         (timetables if trains else others).append(sheet)
-        order = max(order, stations, key=len)
+        order = max(order, own_order, key=len)
         check_count(path.name, "listed calls", sum(len(entry.trip.calls) for entry in listed), MOST_LISTED_TIMES)
     if not listed:
         raise InputError(*map(_not_a_timetable, sheets))
@@ -69,7 +73,9 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
     )
     if len(timetables) > 1:
         log.assume_of((sheet.grid.name for sheet in timetables), "These were read as one timetable: {}.", 20)
-    order = _spell_alike(listed, order, log)
+    names = _spell_alike(listed, order, log)
+    order = list(dict.fromkeys(names[name] for name in order))
+    stations = {names[name]: station for sheet in sheets for name, station in sheet.positions.items() if name in names}
     log.assume_of(order, "These headings are stations: {}.", 30)
     doubt_odd_names(listed, log)
     doubt_night_trains(listed, log)
@@ -80,11 +86,12 @@ def read_tables(path: Path, options: Options, log: Log) -> Source:
     tell_passes_from_stops(trips, log)
     name = path.resolve().stem
     daily = not any(entry.date or entry.days for entry in listed)
-    return Source(name=name, trips=trips, station_order=order, date=date, repeats_daily=daily)
+    return Source(name=name, trips=trips, stations=stations, station_order=order, date=date, repeats_daily=daily)
 
 
 def _read_sheet(sheet: Sheet, options: Options) -> tuple[list[Listed], list[str]]:
     write_out_days(sheet)
+    write_out_repeats(sheet)
     tables, notes = find_long_tables(sheet), Notes(sheet)
     trains, stations = (read_long(sheet, tables, notes, options.date), []) if tables else read_wide(sheet, notes)
     if trains:
@@ -94,21 +101,26 @@ def _read_sheet(sheet: Sheet, options: Options) -> tuple[list[Listed], list[str]
         flag_set_apart(sheet)
         if options.date:
             flag_other_period(sheet, options.date)
-        if meaning := _SHAPES.get(sheet.notation.usual_shape):
+        if sheet.notation.may_be_counted:
+            sheet.log.doubt(
+                f"In {sheet.grid.name}, a number such as 610 was read as 6:10. Give --times minutes if it counts the "
+                "minutes since midnight, or else --times 24h."
+            )
+        elif meaning := _SHAPES.get(sheet.notation.usual_shape):
             sheet.log.assume(f"In {sheet.grid.name}, bare numbers are {meaning}. --times says otherwise.")
     elif not sheet.unread(sheet.notation.holds_time):
         sheet.pass_over(ALL, ALL, "no timetable")
     return trains, stations
 
 
-def _spell_alike(listed: list[Listed], order: list[str], log: Log) -> list[str]:
+def _spell_alike(listed: list[Listed], order: list[str], log: Log) -> dict[str, str]:
     calls = [call for entry in listed for call in entry.trip.calls]
     names = Spellings(list(dict.fromkeys([*order, *(call.station for call in calls)]))).of
     for call in calls:
         call.station = names[call.station]
     others = (f"{quoted(text)} is {name}" for text, name in names.items() if text != name)
     log.assume_of(others, "Other spellings of a station: {}.", 20)
-    return list(dict.fromkeys(names[name] for name in order))
+    return names
 
 
 def _fill_distances(trip: Trip) -> None:
@@ -133,15 +145,6 @@ def _check_columns(pages: list[Page], headings: Headings, columns: Mapping[str, 
         raise InputError(*(f"{name} has no heading {quoted(text)}.{hint}" for text, hint in hints.items()))
 
 
-def _add_days_of_names(trains: list[Listed], page: Page, several: bool) -> None:
-    days = days_of_names(page.grid.title, page.stem, several=several)
-    for entry in trains:
-        entry.days += days
-    if several and not is_page(page.label):
-        for entry in trains:
-            entry.title = entry.title or page.label
-
-
 def _not_a_timetable(sheet: Sheet) -> str:
     grid = sheet.grid
     header = max(grid.rows[:5], key=lambda row: sum(map(bool, row)))
@@ -152,5 +155,6 @@ def _not_a_timetable(sheet: Sheet) -> str:
         f"{grid.name} holds no timetable that railnet recognises; its headings are "
         f"{some(map(quoted, filter(None, header)), 10)}. A table with a row per call needs rows under columns for the "
         "train, the station and the times: name yours with --column, as in --column train=Kurs --column "
-        "departure=Odjazd. A table of trains against stations needs their names, and times such as 10:05."
+        "departure=Odjazd. A table of trains against stations needs their names, and times such as 10:05; "
+        "--times names other forms."
     ) + f" {grid.guess} If that is wrong, give --encoding." * bool(grid.guess)

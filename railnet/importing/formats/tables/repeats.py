@@ -26,6 +26,7 @@ class Repeat(NamedTuple):
     text: str
     place: str
     remedy: str
+    is_own: bool = False  # they are a note on one train, and no break in the list
 
 
 class Pattern(NamedTuple):
@@ -82,8 +83,10 @@ def _hourly(patterns: list[Pattern], words: str, before: list[Listed], after: li
 
 def _repeated(repeat: Repeat, before: list[Listed], after: list[Listed]) -> list[Listed]:
     """The trains between those listed ``before`` the words and those ``after`` them, or the time that they give."""
-    text, place, remedy = repeat
+    text, place, remedy, is_own = repeat
     interval = parse_interval(text) if before and not re.search("these|following", text.lower()) else None
+    if is_own and interval and interval.until:
+        before, after = before[-1:], []
     length_s = _length(interval, before[-1], after) if interval and interval.seconds else None
     if not interval or length_s is None or before[-1].fault:
         raise InputError(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from railnet.importing.formats.tables.notation import HALF_DAY_S, is_past_noon
+from railnet.importing.formats.tables.repeats import Repeat
 from railnet.inference.trips import Call
 from railnet.model.clock import DAY_S
 
@@ -28,6 +29,7 @@ class Row:
     noted_days: str = ""
     noted_at: str = ""
     fault: str = ""
+    repeat: Repeat | None = None
 
     @property
     def time(self) -> int | None:

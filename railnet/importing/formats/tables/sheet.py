@@ -17,6 +17,7 @@ from railnet.importing.formats.tables.labels import is_ditto
 from railnet.importing.formats.tables.notation import Notation
 from railnet.inference.account import Unused
 from railnet.inference.log import Log, Rank
+from railnet.inference.trips import Station
 from railnet.io.grids import Grid
 from railnet.io.places import Span, column_letters
 from railnet.phrases import quoted, some
@@ -45,6 +46,8 @@ class Sheet:
         What ``--ignore`` calls the sheet, if there are several.
     names
         The sheet's own and its file's.
+    positions
+        The stations whose coordinates it gives.
     """
 
     def __init__(
@@ -53,6 +56,7 @@ class Sheet:
         self.grid, self.headings, self.log, self.label = grid, headings, log, label
         self.names = grid.title, stem
         self.is_turned = False
+        self.positions: dict[str, Station] = {}
         self._original: NDArray[Any] = np.array(grid.rows, object)
         self.cells = self._original.copy()
         self._reasons = ["", ""]

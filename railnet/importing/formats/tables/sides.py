@@ -307,6 +307,8 @@ def _trains_are_rows(sheet: Sheet, top: Side, side: Side) -> bool:
     by_times = (1 if along < down else -1) * (max(along, down) > 3 * min(along, down) > 0)
     are_rows = (by_times if by_times and not corner and abs(lean) <= 1 else lean) > 0
     against = (by_times if numbers else corner or by_times) * (1 if are_rows else -1) < 0
+    # Words for arrival and departure beside the names show the stations, whatever the corner heads.
+    against &= are_rows or not side.margin("event") or bool(top.margin("event"))
     if abs(lean) < 1 or against:
         trains, stations = (some(map(quoted, axis.texts), 3) for axis in ((side, top) if are_rows else (top, side)))
         sheet.log.doubt(

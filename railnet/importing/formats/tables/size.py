@@ -42,13 +42,14 @@ _AS_LISTED = (
 
 def check_tables(source: str, sheets: Iterable[tuple[str, Outline]], options: Options) -> None:
     """Refuse too much in these sheets, each with the stem of its file. What is quick to read is counted after that."""
-    parts, texts, cells, listed = [], [], 0, 0
+    parts, names, texts, cells, listed = [], [], [], 0, 0
     for stem, outline in sheets:
         calls = _calls(outline, options) if outline.height else {}
         cells, listed = cells + len(outline.codes), listed + len(calls.get("train", ()))
         check_count(source, "listed calls", listed, MOST_LISTED_TIMES)
         if calls:
-            parts.append((calls, days_of_names(outline.title, stem, several=True)))
+            parts.append(calls)
+            names.append((outline.title, stem))
             unnamed = range(len(outline.texts), calls["train"].max(initial=0) + 1)
             texts.append(np.r_[outline.texts, np.array([f"{len(parts)} {code}" for code in unnamed], object)])
     if cells <= QUICK_CELLS or not parts:
@@ -58,15 +59,15 @@ def check_tables(source: str, sheets: Iterable[tuple[str, Outline]], options: Op
     recoded = np.split(codes, np.cumsum(list(map(len, texts))))
     said = pd.concat(
         pd.DataFrame({role: own[calls[role]] for role in calls} | {"sheet": number})
-        for number, ((calls, _), own) in enumerate(zip(parts, recoded, strict=False))
+        for number, (calls, own) in enumerate(zip(parts, recoded, strict=False))
     )
-    said = said[_chosen(said, distinct.tolist(), [days for _, days in parts], options)]
+    said = said[_chosen(said, distinct.tolist(), days_of_names(names), options)]
     # So many names that a station's spellings cannot explain them need not be looked at.
     stops = said["station"].unique()[: None if options.on_sections else 4 * MOST_STATIONS].tolist()
     headings = Headings(options.columns, options.ignore)
-    names = [name for name, _ in split_events(distinct[stops].tolist(), headings)]
-    spelt = Spellings(names).of
-    stations = {s: (spelt[n], Station()) for s, n in zip(stops, names, strict=True) if n and not headings.role(n)}
+    bare = [name for name, _ in split_events(distinct[stops].tolist(), headings)]
+    spelt = Spellings(bare).of
+    stations = {s: (spelt[n], Station()) for s, n in zip(stops, bare, strict=True) if n and not headings.role(n)}
     check_calls(source, said["train"].to_numpy(), said["station"].to_numpy(), stations, options, _AS_LISTED)
 
 
@@ -100,7 +101,21 @@ def _long_calls(outline: Outline, roles: dict[str, int]) -> _Calls:
         codes = outline.column(roles[role])
         codes[outline.where(is_mark, codes)] = 0
         calls[role] = _filled_down(codes, (np.diff(train, prepend=0) != 0) & (role != "date"))
-    return {role: codes[timed] for role, codes in calls.items()}
+    calls = {role: codes[timed] for role, codes in calls.items()}
+    steps = outline.column(roles["sequence"])[timed] if "sequence" in roles else calls["station"]
+    return calls | {"train": _told_apart(calls["train"], steps, len(outline.texts))}
+
+
+def _told_apart(trains: Codes, steps: Codes, spare: int) -> Codes:
+    """Where a name's first two stations or sequence numbers come again, another train begins, coded from ``spare``."""
+    order = np.argsort(trains, kind="stable")
+    names, steps = trains[order], steps[order]
+    first, following = names.searchsorted(names), np.where(np.roll(names, -1) == names, np.roll(steps, -1), steps)
+    again = (steps == steps[first]) & (following == following[first]) & (following != steps)
+    again[first] = False
+    number, told = np.cumsum(again), np.empty_like(trains)
+    told[order] = np.where(number > number[first], spare + number, names)
+    return told
 
 
 def _filled_down(codes: Codes, starts: np.ndarray | bool = False) -> Codes:

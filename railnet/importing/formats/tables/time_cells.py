@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from railnet.importing.formats.running_days import days_in
+from railnet.importing.formats.tables.intervals import gives_end, is_repeat
 from railnet.importing.formats.tables.labels import half_of_day
 from railnet.importing.formats.tables.notation import Minutes
 from railnet.importing.formats.tables.sheet import Mask, Sheet
@@ -116,6 +117,9 @@ def _drop_train_numbers(sheet: Sheet, sure: Mask, bare: Mask) -> None:
                 sheet, above, row, columns
             )
             is_header &= not corner or not sheet.notation.usual_shape or not _runs_along(sheet, row, columns)
+            # "And every hour until" leads to the last train.
+            words = " ".join(sheet.cells[above + 1 : row][filled[above + 1 : row]].tolist())
+            is_header &= not is_repeat(words) or gives_end(words) or not _runs_along(sheet, row, columns)
         else:
             is_header = not sheet.notation.usual_shape and not (filled[row] & ~columns).any()
         if is_header:

@@ -178,8 +178,19 @@ def apply_notes_on_trains(trains: list[Listed], sheet: Sheet) -> None:
                 entry.days = (days, *entry.days)
 
 
-def days_of_names(*names: str, several: bool) -> tuple[str, ...]:
-    """A sheet called "Saturday Northbound" holds Saturday's trains, and so does saturday.csv."""
+def days_of_names(sheets: Sequence[tuple[str, str]]) -> list[tuple[str, ...]]:
+    """By each sheet's title and its file's name: "Saturday Northbound" holds Saturday's trains, as saturday.csv does.
+
+    A last word such as SO or sa gives days only where another name is beyond doubt.
+    """
+    found = [_days_of_names(names, several=len(sheets) > 1) for names in sheets]
+    words = [[re.split("[ _]", name)[-1] for name in names] for names in sheets]
+    if any(found) or any("SX" in own for own in words):
+        return [days or tuple(filter(is_running_days, own)) for days, own in zip(found, words, strict=True)]
+    return found
+
+
+def _days_of_names(names: tuple[str, str], *, several: bool) -> tuple[str, ...]:
     found = []
     for name in filter(None, names):
         dated = several and parse_date(name) and is_running_days(name)

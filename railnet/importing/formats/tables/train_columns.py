@@ -62,6 +62,10 @@ class TrainColumns:
         self._rows = sorted({*stations.lines, *trains.margin_lines})
         self._margins = stations.margin_lines - {margin.line for margin in stations.margins if margin.kind == "half"}
         self._names, self._events = trains.by_line(trains.names), trains.by_line(trains.margin("event"))
+        notes_above = (margin.line for margin in trains.margins if margin.kind == "note")
+        headings = sheet.cells[stations.lines, stations.names.line].tolist() if stations.names else []
+        notes_below = (row for row, text in zip(stations.lines, headings, strict=False) if sheet.role(text) == "note")
+        self._remarks = sorted({*notes_above, *notes_below})
         self._found: list[Train | Repeat] = []
         # What the columns without times have said of the next train.
         self._next = Train([], "")
@@ -127,10 +131,13 @@ class TrainColumns:
         return [row for row, text in zip(rows, texts, strict=True) if not self._is_lost_name(row, column, text)]
 
     def _repeats_in_note(self, column: int) -> list[Repeat]:
-        sheet, remarks = self.sheet, (margin.line for margin in self.trains.margins if margin.kind == "note")
-        rows = [row for row in remarks if is_repeat(sheet.cells[row, column])]
+        sheet = self.sheet
+        rows = [row for row in self._remarks if is_repeat(sheet.cells[row, column])]
         sheet.use(rows, column)
-        return [Repeat(sheet.cells[row, column], sheet.place(row, column), sheet.remedy(row, column)) for row in rows]
+        return [
+            Repeat(sheet.cells[row, column], sheet.place(row, column), sheet.remedy(row, column), is_own=True)
+            for row in rows
+        ]
 
     def _is_lost_name(self, row: int, column: int, text: str) -> bool:
         """Whether this names a train without any time."""

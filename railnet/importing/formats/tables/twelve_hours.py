@@ -158,6 +158,8 @@ def _refuse_doubt(trains: list[Listed], sheet: Sheet) -> None:
     sheet.log.doubt_of(
         doubts, "No time is after 12:59, and {}. If the afternoon is meant, give --times 12h.", Rank.TRAINS
     )
+    if trains and not padded and not sheet.notation.has_late_times:
+        sheet.log.assume(f"No time in {sheet.grid.name} is after 12:59 or says PM, so all are the morning's.")
     early = [entry.trip.name for entry in trains if not padded and min(_times(entry))[0] < NIGHT_ENDS_S]
     sheet.log.assume_of(early, "These trains run at night; if the afternoon is meant, add PM to their times: {}.")
 

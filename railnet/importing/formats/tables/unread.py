@@ -28,6 +28,8 @@ _SEASON = re.compile(
     r"|\b(?:as|if|when) (?:required|needed)|\b(?:optional|conditional)\b"
 )
 _ON_ALL_TIMES = re.compile(r"(?i)\b(?:earlier|later|add|subtract|ahead|behind|zone|utc|gmt|decimal|minutes|seconds)\b")
+_FIGURES = re.compile(r"[1-7](?:\W+[1-7])*")
+_OF_DATES = re.compile(r"(?i)date|datum|日期")
 _VALID = re.compile(r"\b(?:[Vv]alid|VALID|[Ee]ffective|EFFECTIVE)\b")
 _PAGE = re.compile(r"(?i)\bcont(?:inued|'?d)?\b|^(?:page|table) \d+$")
 _SYMBOL = re.compile(r"[?\u25a0-\u27bf\U0001f300-\U0001faff]|^[*†‡§¶#]+$")
@@ -63,6 +65,12 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
         "The days under these headings were taken for running days: {}. If they are not, pass over the heading with "
         "--ignore, or give --column except= with it.",
     )
+    if any(map(_FIGURES.fullmatch, {text for entry in trains for text in entry.days})):
+        flag(
+            sheet.where(lambda cell: sheet.role(cell) in ("days", "date") and _OF_DATES.search(cell)),
+            "The figures under these headings were taken for days of the week, with Monday as 1: {}. If they are days "
+            "of a month, write its name after them.",
+        )
     sheet.log.doubt_of(
         dict.fromkeys(notes.on_the_way, ()),
         "These days stand at a later call of a train, but were taken for its whole run: {}. If they tell of that call "
@@ -110,8 +118,9 @@ def flag_other_period(sheet: Sheet, date: datetime.date) -> None:
     for row, cells in zip(sheet.grid.numbers, sheet.grid.rows, strict=True):
         if _VALID.search(next(filter(None, cells))[:200]) and sum(map(bool, cells)) <= 4:
             text = " ".join(filter(None, cells))[:300]
-            dates = [day for found in re.finditer(DATE, text.lower()) if (day := parse_date(found[0], date.year))]
-            ends = len(dates) > 1 or re.search(r"(?i)\b(?:until|till|to|through)\b", text)
+            period = _VALID.split(text)[-1]
+            dates = [day for found in re.finditer(DATE, period.lower()) if (day := parse_date(found[0], date.year))]
+            ends = len(dates) > 1 or re.search(r"(?i)\b(?:until|till|to|through)\b", period)
             if dates and ((date < dates[0] and (len(dates) > 1 or not ends)) or (ends and date > dates[-1])):
                 cases[f"{sheet.grid.name} row {row} ({quoted(text)})"] = ()
     sheet.log.doubt_of(cases, f"The timetable is not valid on {date}, but its trains were taken: {{}}.", Rank.TRAINS)
