@@ -10,10 +10,10 @@ from railnet.inference.distances import Hop, straight_km
 from railnet.inference.log import Log, Rank
 from railnet.inference.routing import ROUNDING_S, Router
 from railnet.inference.trips import Call, Pair, Source, Trip, Way, at, km_between, pair, run_s
-from railnet.io.timetables import KM_IN_NO_TIME
+from railnet.io.timetables import IMPOSSIBLE_KMH, KM_IN_NO_TIME
 from railnet.model.clock import DAY_S
 
-_IMPOSSIBLE_KMH, _DOUBTFUL_KMH = 500, 370
+_DOUBTFUL_KMH = 370
 _SAME_KM = 1.1
 _LONG_S = 6 * 3600
 _SLOW_FACTOR, _SLOW_S = 3, 1800
@@ -35,7 +35,7 @@ def drop_wrong_coordinates(source: Source, trips: list[Trip], log: Log) -> None:
     for start, end in (run for trip in trips for run in _runs(trip)):
         runs.update((start.station, end.station))
         km = straight_km(source.stations.get(start.station), source.stations.get(end.station))
-        if km > KM_IN_NO_TIME and _kmh(km, start, end) > _IMPOSSIBLE_KMH:
+        if km > KM_IN_NO_TIME and _kmh(km, start, end) > IMPOSSIBLE_KMH:
             impossible[start.station].append(end.station)
             impossible[end.station].append(start.station)
     wrong = [station for station, others in impossible.items() if len(others) == runs[station] > 1]
@@ -60,7 +60,7 @@ def drop_wrong_distances(source: Source, trips: list[Trip], log: Log) -> None:
     for start, end in (run for trip in trips for run in _runs(trip)):
         if km := _listed_km(source, start, end):
             ends = pair(start.station, end.station)
-            if km > KM_IN_NO_TIME and _kmh(km, start, end) > _IMPOSSIBLE_KMH:
+            if km > KM_IN_NO_TIME and _kmh(km, start, end) > IMPOSSIBLE_KMH:
                 impossible.append((km, ends, start, end))
             else:
                 possible_km[ends] = max(km, possible_km.get(ends, 0))
@@ -96,7 +96,7 @@ def possible_trips(source: Source, trips: list[Trip], router: Router | None, log
         km, start, end = max(runs, key=lambda run: _kmh(*run) * (run[0] > KM_IN_NO_TIME))
         kmh, way = _kmh(km, start, end) * (km > KM_IN_NO_TIME), (start.station, end.station)
         words = _run_in_words(source, km, start, end)
-        if kmh > _IMPOSSIBLE_KMH or (kmh and not run_s(start, end)):
+        if kmh > IMPOSSIBLE_KMH or (kmh and not run_s(start, end)):
             log.leave_out(trip.name, f"it has {words}")
             continue
         kept.append(trip)

@@ -19,7 +19,7 @@ from railnet.model.disturbances import Disturbance, Situation
 from railnet.model.network import Network
 from railnet.model.pins import Pin
 from railnet.model.placing import place
-from railnet.model.service_day import dated, on_planned_day, service_time
+from railnet.model.service_day import before_the_day_s, dated, on_planned_day, service_time
 
 _KINDS: dict[str, dict[str, type[Any]]] = {
     "disturbance": {kind.kind: kind for kind in get_args(Disturbance)},
@@ -87,7 +87,7 @@ def _record(what: str, table: object, network: Network | None) -> Any:
         raise InputError(f"this is no table. Start each {what} with the line [[{what}]].")
     kind = _kind(table, _KINDS[what])
     fields = {_KEYS.get(field.name, field.name): field for field in dataclasses.fields(kind)}
-    known = ["kind", *fields, *["end"] * ("start" in fields)]
+    known = ["kind", *fields, *["end"] * ("minutes" in fields)]
     problems = [
         problem.removeprefix(": ")
         for problem in unknown_keys("", (key for key in table if key not in _TOP_KEYS), known)
@@ -96,7 +96,9 @@ def _record(what: str, table: object, network: Network | None) -> Any:
     values, faults = dict[str, Any](), list[str]()
     for key, field in fields.items():
         with noting(faults):
-            if key == "minutes" and "end" in table and "start" in fields:
+            if key == "minutes" and "end" in table:
+                if "start" not in fields:
+                    raise InputError("a delay has no end of its own. Give minutes, or a stop pin with until.")
                 values[key] = _minutes_to_end(table, values["start"], network) if "start" in values else None
             elif key in table:
                 values[field.name] = _value(key, table[key])
@@ -123,16 +125,18 @@ def _record(what: str, table: object, network: Network | None) -> Any:
 def _minutes_to_end(table: Mapping[str, Any], start: str, network: Network | None) -> Any:
     end = read_time("end", table["end"])
     first, last = dated(start), dated(end)
-    if network or not (first or last):
-        start_s, end_s = (service_time(network, time) if network else parse_clock(time) for time in (start, end))
-        # From 23:50 to 0:20 is half an hour.
-        length_s = (end_s if last else int(on_planned_day(np.array(end_s), np.array(start_s)))) - start_s
-    elif (
+    if (
         isinstance(first, datetime.datetime)
         and isinstance(last, datetime.datetime)
         and bool(first.tzinfo) == bool(last.tzinfo)
     ):
         length_s = int((last - first).total_seconds())
+    elif network or not (first or last):
+        start_s = -before_the_day_s(network, start) if network else 0
+        start_s = start_s or (service_time(network, start) if network else parse_clock(start))
+        end_s = service_time(network, end) if network else parse_clock(end)
+        # From 23:50 to 0:20 is half an hour.
+        length_s = (end_s if last else int(on_planned_day(np.array(end_s), np.array(start_s)))) - start_s
     else:
         raise InputError("start and end differ in their date or zone. Write both alike, or pass the network.")
     if length_s <= 0:

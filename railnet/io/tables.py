@@ -53,6 +53,7 @@ class Table:
     delimiter: str = ""
     bare_formulas: frozenset[str] = frozenset()
     problems: list[str] = field(default_factory=list)
+    guess: str = ""  # at the encoding, as a sentence
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -219,7 +220,7 @@ def _table_under(grid: Grid, header: int) -> Table:
     index = np.array(grid.numbers)[places]
     cells = pd.DataFrame(body[:, kept], index=index, columns=[columns[place] for place in kept], dtype=object)
     headings = {columns[place]: heading_row[place] for place in kept}
-    table = Table(grid.name, cells, headings, grid.delimiter, grid.bare_formulas)
+    table = Table(grid.name, cells, headings, grid.delimiter, grid.bare_formulas, guess=grid.guess)
     if grid.delimiter and kept:
         remedy = f"Put quotes around a cell that contains {grid.delimiter!r}, or give the extra column a heading."
         overflow = (body[:, kept[-1] + 1 :] != "").any(axis=1)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from railnet.io.tables import BLANK, Table, Texts
 from railnet.model.calls import Flags, Ints, Times
 from railnet.model.clock import DAY_S, LATEST_S, spoken_clock
 from railnet.model.names import finder
+from railnet.model.network import Network
 from railnet.model.track import track_graph
 from railnet.phrases import quoted
 
@@ -23,6 +26,8 @@ TRAIN_COLUMNS = ("train", "speed_grade", "stop_ratio", "km_before", "km_after")
 _MIDNIGHT_DROP_S = 20 * 3600
 # Times rounded to the minute can give close stations the same time, but no train runs further than this in a minute.
 KM_IN_NO_TIME = 6
+IMPOSSIBLE_KMH = 500
+_CRAWLING_KMH, _LONG_RUN_S = 5, 2 * 3600
 
 
 def parse_timetable(table: Table, stations: pd.DataFrame | None, has_lines: bool = False) -> pd.DataFrame:
@@ -142,6 +147,25 @@ def _check_instant_runs(table: Table, track: nx.DiGraph[str], legs: Ints, ends: 
             "in no time. Give an arrival that is later than the departure before it."
         ),
     )
+
+
+def warn_of_odd_runs(table: Table, network: Network, rows: Ints) -> None:
+    """A mistyped distance or hour may break no rule. ``rows`` has each call's row, or -1 if it is derived."""
+    runs = np.flatnonzero(~network.calls.last)
+    km = network.segments["km"].to_numpy()[network.calls.segment[runs]]
+    seconds = network.planned.arrival[runs + 1] - network.planned.departure[runs]
+    # Rounding to the minute shortens a run.
+    too_fast = (km > KM_IN_NO_TIME) & (3600 * km > IMPOSSIBLE_KMH * (seconds + 60))
+    too_slow = (seconds > _LONG_RUN_S) & (3600 * km < _CRAWLING_KMH * seconds)
+    for odd in filter(len, map(np.flatnonzero, (too_fast, too_slow))):
+        call, more = runs[odd[0]], f" (and {len(odd) - 1:,} more)" * (len(odd) > 1)
+        row = next(row for row in rows[call + 1 :] if row >= 0)
+        warnings.warn(
+            f"{table.name} row {row}{more}: train {network.train_names[network.calls.train[call]]} takes "
+            f"{seconds[odd[0]] / 60:.0f} min for the {km[odd[0]]:g} km of "
+            f"{network.spoken_segments[network.calls.segment[call]]}. Check its times, and km in sections.csv.",
+            stacklevel=4,
+        )
 
 
 def _why_no_track(track: nx.DiGraph[str], start: str, end: str) -> str:

@@ -27,7 +27,7 @@ from railnet.model.names import finder, loosely
 from railnet.model.network import Network
 from railnet.model.pins import OrderPin, Pin, PlacedPin
 from railnet.model.scenario import Incident, Scenario
-from railnet.model.service_day import on_planned_day, service_time
+from railnet.model.service_day import before_the_day_s, on_planned_day, service_time
 
 MOST_MINUTES = 2 * 24 * 60
 
@@ -71,7 +71,8 @@ def _refuse_clash(network: Network, one: Incident, other: Incident) -> None:
     if kinds == {"blockage"}:
         if (same or (opposed and one.opposite)) and (one.line == other.line or 0 in (one.line, other.line)):
             what = "line" if one.line else "segment" if same else "single track"
-            raise InputError(f"this {what} is blocked twice. Give one blockage that covers both windows.")
+            remedy = "Give one blockage that covers both windows, or plan for the later one in a run of its own."
+            raise InputError(f"this {what} is blocked twice, and the model has one blockage for each. {remedy}")
     elif (same or opposed) and max(one.start_s, other.start_s) < min(one.end_s, other.end_s):
         raise InputError(
             f"it overlaps another closure there ({other.words}). Single-line working needs the other track open: "
@@ -85,6 +86,10 @@ def _incident(network: Network, disturbance: object) -> Incident:
             f"{disturbance!r} is no Blockage, Delay, SpeedLimit, TrackOutage or SingleLine. "
             "Read a file with read_disturbances."
         )
+    if not isinstance(disturbance, Delay) and (early_s := before_the_day_s(network, disturbance.start)):
+        # No train runs before the service day, so only the rest of the window matters.
+        left = as_number(disturbance.minutes) - early_s / 60
+        disturbance = replace(disturbance, start="0:00", minutes=left) if left > 0 else disturbance
     disturbance = _with_sound_fields(network, disturbance)
     length_s, words = round(disturbance.minutes * 60), _in_words(network, disturbance)
     if isinstance(disturbance, Delay):

@@ -62,6 +62,14 @@ def service_time(network: Network, time: object) -> int:
     return min(time_s, LATEST_S - 1)
 
 
+def before_the_day_s(network: Network, time: object) -> int:
+    """How long before the service day a moment with a date lies, or 0."""
+    moment = dated(time)
+    if isinstance(moment, datetime.datetime) and network.date and (network.timezone or not moment.tzinfo):
+        return max(0, -_since_day_start(network, moment))
+    return 0
+
+
 def _since_day_start(network: Network, moment: datetime.datetime) -> int:
     assert network.date
     if moment.tzinfo:

@@ -61,3 +61,13 @@ def test_a_note_names_the_trains_of_the_other_day(start, met, other):
     (note,) = read_scenario(NETWORK, Blockage("A", "B", start=start, minutes=20)).notes
     assert f"it would meet {met}." in note
     assert note.endswith(f"start it at {other}.")
+
+
+@pytest.mark.parametrize("length", [{"minutes": 55}, {"end": "0:45"}, {"end": "2026-03-02 00:45"}])
+def test_a_window_from_the_evening_before_begins_with_the_service_day(length):
+    assert blockage(start="2026-03-01 23:50", **length) == Blockage("A", "B", start="00:00", minutes=45)
+
+
+def test_a_delay_with_an_end_is_told_what_to_give():
+    with pytest.raises(railnet.InputError, match="a delay has no end of its own"):
+        railnet.read_disturbances({"kind": "delay", "train": "late", "station": "A", "end": "24:30"}, NETWORK)

@@ -15,7 +15,7 @@ from railnet.importing.formats.selection import Listed, Options, same_ids, selec
 from railnet.importing.formats.size import check_calls
 from railnet.inference.account import Checklist
 from railnet.inference.distances import LEAST_KM
-from railnet.inference.log import Log
+from railnet.inference.log import Log, Rank
 from railnet.inference.sections import sections_table
 from railnet.inference.trips import Call, Link, Pair, Source, Station, Trip, pair, stretches
 from railnet.io.cells import parse_time
@@ -76,6 +76,17 @@ def read_pyetgr(path: Path, options: Options, log: Log) -> Source:
     check_count(path.name, "calls", sum(len(entry.trip.calls) for entry in listed), MOST_CALLS)
     trips, date = select(listed, options, log)
     _account_for(diagram, trips, set(ids.values()), path.name, log)
+    log.doubt_of(
+        {
+            f"{start.name} to {end.name}": (start.id, end.id)
+            for line in lines
+            for start, end in pairwise(line.places)
+            if start.up_km is not None and end.up_km is not None and (end.up_km - start.up_km) * (end.km - start.km) < 0
+        },
+        f"In {path.name}, 'counter' runs against 'licheng' from {{}}. Its difference was taken as the up track's "
+        "length. Check both.",
+        Rank.WAYS,
+    )
     return Source(
         name=lines[0].name,
         trips=trips,

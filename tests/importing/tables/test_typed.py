@@ -293,7 +293,7 @@ def test_running_days_in_the_names_of_sheets_and_files(write, tmp_path):
         (f"Saturdays in July / {PLAIN}", "only the running days were understood: t.csv cell A1"),
         (PLAIN.replace("14:40", "??"), "t.csv cell C3 ('??')"),
         (f"{PLAIN} / Ash,9:00,15:30 / Birch,9:10,15:40", "call twice at a station: 1 at Ash (t.csv cell B5)"),
-        ("Train,Weight,Ash,Birch / 1,750,800,810 / 3,1400,1430,1450", "'Weight' (t.csv cell B2)"),
+        ("Train,Weight,Ash,Birch / 1,750,0800,0810 / 3,1400,1430,1440", "'Weight' (t.csv cell B2)"),
         ("Stop,Ash,Birch / Job 1,8:00,8:10 / Job 2,9:00,9:10", "t.csv cell A1 does not tell which side has the trains"),
         (",Ash,Birch / Pioneer,8:00,8:30 / Comet,8:20,8:50", "t.csv cell A1 does not tell which side has the trains"),
         ("Station,1,3 / Ash,8:00,0:00 / Birch,8:10,0:00", "at which they begin: 3 (t.csv cell C2)"),
@@ -672,9 +672,9 @@ def test_a_direction_makes_no_other_station(typed):
 
 
 def test_sheets_named_by_codes_are_doubted(tmp_path):
-    sheets = {name: [row.split(",") for row in text.split(" / ")] for name, text in (("SX", WEEK), ("SO", END))}
+    sheets = {name: [row.split(",") for row in text.split(" / ")] for name, text in (("WD", WEEK), ("WE", END))}
     (found,) = read(write_book(tmp_path / "t.xlsx", sheets)).log.doubts
-    assert "under 'SX', 'SO' run the same way" in found.worded(6)
+    assert "under 'WD', 'WE' run the same way" in found.worded(6)
 
 
 def test_a_run_arrives_on_its_own_date(typed):

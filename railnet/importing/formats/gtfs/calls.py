@@ -76,9 +76,13 @@ def _only(table: Table, trips: Collection[str]) -> Table:
 def _note_orphans(table: Table, selection: Selection, log: Log) -> None:
     firsts = table.cells["trip_id"].drop_duplicates()
     known = (selection.rows, selection.samples, selection.unwanted)
-    orphans = [f"{trip} (row {row})" for row, trip in firsts.items() if not any(trip in trips for trips in known)]
+    orphans = [
+        f"{trip or 'a blank trip_id'} (row {row})"
+        for row, trip in firsts.items()
+        if not any(trip in trips for trips in known)
+    ]
     log.account.enter(Checklist(_NAME, "trip", orphans)).pass_over(orphans, "not in trips.txt")
-    sentence = f"{_NAME} has trips that trips.txt lacks, so they were not imported: {{}}. Add them there."
+    sentence = f"{_NAME} has rows of trips that trips.txt lacks, which were not used: {{}}. Add those, or mend the ids."
     log.doubt_of(dict.fromkeys(orphans, ()), sentence, Rank.TRAINS)
 
 
@@ -89,6 +93,14 @@ def _calls(
     table.text("stop_id", required=True)
     if table.problems:
         raise InputError(*table.problems)
+    steps = table.cells[["trip_id", "stop_id"]].assign(sequence=sequence)
+    is_tied = (steps.duplicated(["trip_id", "sequence"]) & ~steps.duplicated()).to_numpy()
+    table.report(
+        is_tied,
+        lambda _: "stop_sequence is that of another stop of its trip, so the rows' order was taken. Number them anew.",
+        alike=table.text("trip_id"),
+    )
+    tied = set(table.text("trip_id")[is_tied])
     km, numbers = table.numbers("shape_dist_traveled").tolist(), table.cells.index.tolist()
     rows = rows_of(table, "trip_id", "stop_id", *_TIMES, "pickup_type", "drop_off_type", "timepoint", "track")
     calls: dict[str, list[Call]] = defaultdict(list)
@@ -99,7 +111,7 @@ def _calls(
         call.place, call.approximate, call.platform = f"{_NAME} row {numbers[place]}", timepoint == "0", track
         # Feeds list a station that is only passed as one where nobody may get on or off.
         call.stop = not (pickup == drop_off == "1" and call.arrival == call.departure)
-        call.facts = {"stop_id": stop, "stop_sequence": str(int(sequence[place]))}
+        call.facts = {"stop_id": stop, "stop_sequence": "" if trip in tied else str(int(sequence[place]))}
         calls[trip].append(call)
         if fault := faults.get(arrival) or faults.get(departure):
             mistyped[trip] = f"{call.place}: {fault}"

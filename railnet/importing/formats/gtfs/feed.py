@@ -8,7 +8,8 @@ import zlib
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import IO, Self
 
@@ -49,6 +50,7 @@ class Feed:
     members: dict[str, str]
     files: Checklist
     columns: Checklist
+    problems: list[list[str]] = field(default_factory=list)  # of each table, growing as its cells are read
 
     @classmethod
     def at(cls, path: Path, account: Account) -> Self:
@@ -73,9 +75,16 @@ class Feed:
         """One of the feed's tables, with an account of its columns."""
         required, optional = (columns.split() for columns in COLUMNS[name])
         table = read_table(data, required, name)
+        self.problems.append(table.problems)
+        self.problems.append([f"{table.guess} If that is wrong, save it as UTF-8."] if table.guess else [])
         others = (column for column in table.headings if column not in (*required, *optional))
         self.columns.add(f"{column} of {name}" for column in others if table.text(column).any())
         return table
+
+    def doubt_problems(self, log: Log) -> None:
+        """Name each cell and row that was not as GTFS has it, and has not ended the import."""
+        for problem in dict.fromkeys(chain(*self.problems)):
+            log.doubt(problem)
 
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:

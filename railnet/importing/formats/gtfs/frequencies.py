@@ -27,11 +27,18 @@ def read_frequencies(feed: Feed, trips: Collection[str]) -> Frequencies:
     headway = table.numbers("headway_secs", 1, 10 * DAY_S, whole=True, required=True)
     if table.problems:
         raise InputError(*table.problems)
+    table.report(
+        (first == last) | ((last < first) & (first - last < DAY_S // 2)),
+        lambda place: (
+            f"end_time is not after start_time, so trip {quoted(table.text('trip_id')[place])} was taken to run "
+            f"{'once' if first[place] == last[place] else 'until that time on the next day'}. Check both."
+        ),
+    )
     frequencies: Frequencies = defaultdict(list)
     for (trip, exact), start, end, step in zip(
         rows_of(table, "trip_id", "exact_times"), first, last, headway, strict=True
     ):
-        frequencies[trip].append((range(start, end + DAY_S * (end < start), int(step)), exact or "0"))
+        frequencies[trip].append((range(start, end + DAY_S * (end < start) + (end == start), int(step)), exact or "0"))
     return dict(frequencies)
 
 

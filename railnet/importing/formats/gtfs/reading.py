@@ -52,6 +52,7 @@ def read_gtfs(path: Path, options: Options, log: Log) -> Source:
     convert_distances(trips, source.stations, log)
     _add_shapes(feed, source, selection, by_road, log)
     _add_agency(feed, source, log)
+    feed.doubt_problems(log)
     return source
 
 

@@ -8,12 +8,12 @@ from statistics import median
 
 from railnet.importing.formats.gtfs.feed import Feed, distinct_rows
 from railnet.inference.distances import ASSUMED_KMH, straight_km
-from railnet.inference.log import Log
+from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Station, Trip, km_between
 from railnet.model.clock import DAY_S
 
 _UNITS_KM = {"kilometres": 1.0, "metres": 0.001, "miles": 1.609344, "feet": 0.0003048}
-_SAME_STATION_KM = 0.5
+_SAME_STATION_KM, _FAR_KM = 0.5, 2
 _PLATFORM = re.compile(
     r"[ ,(-]{1,3}((platform|plat\.?|track|gleis|voie|binario|spoor) ?\d+[a-z]?"
     r"|(north|south|east|west|in|out)bound)\)?$",
@@ -66,9 +66,22 @@ class Stops:
             ids[stop] = ids[parent]
         if any(ids[stop] != self.parent(stop) for stop in used):
             log.assume(f"Stops of one name, platforms aside, within {_SAME_STATION_KM * 1000:.0f} m are one station.")
+        hops = {hop for pattern in patterns for hop in pairwise(pattern) if hop[0] != hop[1]}
+        within = (f"{one} and {other}" for one, other in sorted(hops) if ids[one] == ids[other])
+        log.assume_of(within, "A train's calls at two stops of one station, one after the other, are one call: {}.")
         for call in (call for trip in trips for call in trip.calls):
             call.platform, call.station = call.platform or call.station, ids[call.station]
-        return {ids[stop]: self._placed(ids[stop], stop) for stop in used}
+        stations = {ids[stop]: self._placed(ids[stop], stop) for stop in used}
+        apart_km = {stop: straight_km(self._stops.get(stop), stations[ids[stop]]) for stop in used}
+        log.doubt_of(
+            {f"{stop}, {km:.0f} km from {ids[stop]}": (ids[stop],) for stop, km in apart_km.items() if km > _FAR_KM},
+            "These stops lie far from their parent_station, but were taken for part of it: {}. Check stops.txt.",
+            Rank.TRAINS,
+        )
+        if any(station.lat is not None for station in stations.values()):
+            unplaced = (key for key, station in stations.items() if station.lat is None and key in self._stops)
+            log.assume_of(unplaced, "stops.txt gives no usable coordinates for {}.")
+        return stations
 
     def _placed(self, station: str, platform: str) -> Station:
         """A station that has no coordinates lies where its platform does."""

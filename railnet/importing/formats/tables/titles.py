@@ -39,7 +39,7 @@ TRAIN_IN_TITLE = re.compile(
     r"(?:(?i:train|service|zug|车次|車次)\W*(?:(?i:no|nr|number)\W+)?)?([A-Z]{0,4} ?\d\w*)([ :,].*)?"
 )
 _OF_DAYS = re.compile(r"(?i)freq\w*\.?|operation|operating|calendar|when")
-_OF_TITLES = "to from via and for of line schedule times public bank holiday holidays"
+_OF_TITLES = "to from via and und et for of line schedule times public bank holiday holidays"
 _PERIOD = re.compile(
     rf"{MONTH}(?:[ry]|uary|ruary|ch|il|e|ust|tember|ober|ember)?|spring|summer|autumn|fall|winter|school|term|alternate"
     r"|first|second|third|last|some|certain|special",

@@ -1,0 +1,58 @@
+"""What is wrong in a feed and does not end the import is named in the report."""
+
+import json
+
+import pytest
+
+import railnet
+from railnet.io.feed_trips import feed_trips
+from tests.importing.feeds import diagram, write_feed
+
+TRIPS = {"1": "A 8:00, B 8:10, C 8:20", "2": "A 9:00, B 9:10, C 9:20"}
+STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\nA,Ash,50.0,8,\n{}\nC,Cedar,50.2,8,\n"
+REPEATS = "trip_id,start_time,end_time,headway_secs\n2,{},1800\n"
+TIMES = "trip_id,stop_id,stop_sequence,arrival_time,departure_time\n1,A,1,8:00,8:00\n{}\n1,D,3,8:30,8:30\n"
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ({"stops": STOPS.format("B,Birch, Town,50.1,8,X")}, "stops.txt row 3: there are more cells"),
+        ({"stops": STOPS.format("B,Birch,N50.1,8,")}, "stops.txt row 3: stop_lat"),
+        ({"stops": STOPS.format("B,Birch,0,0,")}, "no usable coordinates for B"),
+        ({"stops": STOPS.format("B,Birch,50.1,8,C")}, "B, 11 km from C"),
+        ({"stops": STOPS.format("B,Cedar East,50.2,8,C")}, "are one call: B and C"),
+        ({"trips_": "route_id,service_id,trip_id\nr,s,1\nr,s,2,x\n"}, "trips.txt row 3: there are more cells"),
+        ({"frequencies": REPEATS.format("12:00:00,12:00:00")}, "row 2: end_time is not after start_time"),
+        ({"frequencies": REPEATS.format("14:00:00,13:00:00")}, "until that time on the next day"),
+        ({"stop_times": TIMES.format(",B,2,8:10,8:10")}, "a blank trip_id (row 3)"),
+    ],
+)
+def test_the_report_names_the_fault(tmp_path, files, said):
+    assert said in railnet.import_network(write_feed(tmp_path, TRIPS, **files)).report
+
+
+def test_a_window_of_no_length_has_one_train(tmp_path):
+    feed = write_feed(tmp_path, TRIPS, frequencies=REPEATS.format("12:00:00,12:00:00"))
+    assert railnet.import_network(feed).network.train_names == ["1", "2@12:00"]
+
+
+def test_stops_that_share_a_sequence_number_keep_their_order(tmp_path):
+    feed = write_feed(tmp_path, {"1": "A, B, C, D"}, stop_times=TIMES.format("1,B,2,8:10,8:10\n1,C,2,8:20,8:20"))
+    imported = railnet.import_network(feed)
+    assert "stop_times.txt row 4: stop_sequence" in imported.doubts[0]
+    assert [stop.stop_id for stop in feed_trips(imported.network)[0].stops] == list("ABCD")
+
+
+def test_a_guessed_encoding_is_in_the_report(tmp_path):
+    (write_feed(tmp_path, TRIPS) / "stops.txt").write_text(STOPS.format("B,Düren Süd,50.1,8,"), "cp1252")
+    with pytest.warns(UserWarning, match="UTF-8"):
+        assert any("stops.txt is not UTF-8" in doubt for doubt in railnet.import_network(tmp_path).doubts)
+
+
+def test_distances_of_the_up_track_that_run_backwards_are_doubted(tmp_path):
+    content = diagram()
+    for station, km in zip(content["line"]["stations"], (0, 55, 50, 60), strict=True):
+        station["counter"] = km
+    (tmp_path / "d.pyetgr").write_text(json.dumps(content))
+    assert "against 'licheng' from 乙 to 线路所" in railnet.import_network(tmp_path / "d.pyetgr").report
