@@ -1,9 +1,10 @@
 """A plan as GTFS-Realtime TripUpdates, in the ids of the feed that the network was imported from."""
 
 import datetime
-import zoneinfo
+import warnings
 from typing import Any
 
+import numpy as np
 from google.transit import gtfs_realtime_pb2 as realtime
 
 from railnet.errors import InputError
@@ -11,6 +12,8 @@ from railnet.io.feed_trips import FeedEvent, FeedTrip, feed_trips
 from railnet.model.calls import Times
 from railnet.model.network import Network
 from railnet.model.plan import Plan
+from railnet.model.service_day import day_start
+from railnet.phrases import some
 
 
 def trip_updates(plan: Plan, now_s: int) -> bytes:
@@ -28,18 +31,32 @@ def trip_updates(plan: Plan, now_s: int) -> bytes:
             update.timestamp = message.header.timestamp
             _describe(update.trip, trip, date)
             _add_stops(update, trip, plan.times, origin)
+    _warn_of_trains_without_ids(plan)
     return bytes(message.SerializeToString())
 
 
+def _warn_of_trains_without_ids(plan: Plan) -> None:
+    """Those that were added or renamed after the import are unknown to the feed's readers."""
+    network, times = plan.network, plan.times
+    if "trip_id" in network.trains:
+        changed = (times.arrival != network.planned.arrival) | (times.departure != network.planned.departure)
+        trains = network.trains.iloc[np.unique(network.calls.train[changed])]
+        if names := trains["train"][trains["trip_id"] == ""].tolist():
+            message = (
+                f"The plan changes {some(names)}, for which the network has no ids of the feed. Give trip_id in "
+                "trains.csv and stop_id in timetable.csv."
+            )
+            warnings.warn(message, stacklevel=2)
+
+
 def _service_day(network: Network) -> tuple[datetime.date, int]:
-    """The date, and the Unix time from which its times count: 12 hours before noon, even when the clocks change."""
+    """The date, and the Unix time from which its times count."""
     if network.date is None or not network.timezone or network.date.year < 1971:
         raise InputError(
             "GTFS-Realtime needs the service date and the time zone. Put them in the result's inputs/network.toml, as "
             'date = 2025-07-22 and timezone = "Asia/Shanghai", and in the network\'s own for later runs.'
         )
-    noon = datetime.datetime.combine(network.date, datetime.time(12), zoneinfo.ZoneInfo(network.timezone))
-    return network.date, int(noon.timestamp()) - 12 * 3600
+    return network.date, day_start(network.date, network.timezone)
 
 
 def _time_s(times: Times, event: FeedEvent) -> int:

@@ -12,14 +12,15 @@ import pandas as pd
 
 from railnet.errors import InputError, did_you_mean
 from railnet.importing.formats.headings import squeezed
-from railnet.inference.log import Log
+from railnet.inference.distances import straight_km
+from railnet.inference.log import Log, Rank
 from railnet.inference.trips import Course, Source, Station
 from railnet.io.cells import parse_flag
 from railnet.io.grids import HEADER_WITHIN_ROWS, read_grids
 from railnet.io.limits import MOST_CALLS, MOST_STATIONS, check_count
 from railnet.io.lines import parse_sections, report_repeats
 from railnet.io.tables import read_table, table_by_roles
-from railnet.io.text import PathLike
+from railnet.io.text import PathLike, warn_of_guess
 from railnet.phrases import quoted
 
 _HEADINGS = {
@@ -32,6 +33,7 @@ _HEADINGS = {
     "overtaking": "overtaking",
     "shared": "shared",
 }
+_FAR_KM = 5
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
 _STATION_WORD = re.compile(r"(?<=.)(高[铁鐵]站|火?[车車]站|站|駅|\s(rail(way)? |train )?station|\sstn\.?)$")
 
@@ -42,16 +44,19 @@ class StationList:
 
     stations: dict[str, Station]
     own_ids: bool  # its ids are railnet's, in a column "station", and not a publisher's codes
+    unused: tuple[str, ...] = ()  # sentences on what else its file holds
 
 
 def read_stations(path: PathLike) -> StationList:
     """A list of stations with any of: id, name, coordinates, tracks, overtaking and shared."""
-    grid = read_grids(path, most_rows=MOST_CALLS)[0]
+    grid, *other_sheets = read_grids(path, most_rows=MOST_CALLS)
+    warn_of_guess(grid.guess)
     roles = [[_ROLES.get(squeezed(cell), "") for cell in row] for row in grid.rows[:HEADER_WITHIN_ROWS]]
     place = max(range(len(roles)), key=lambda row: len(set(roles[row]) - {""}))
     if not {"station", "id", "name"}.intersection(roles[place]):
         raise InputError(f"{grid.name} has no column of stations. Head one 'station', 'id' or 'name'.")
-    table = table_by_roles(grid, place, {role: roles[place].index(role) for role in roles[place] if role})
+    columns = {role: roles[place].index(role) for role in roles[place] if role}
+    table = table_by_roles(grid, place, columns)
     key = next(role for role in ("station", "id", "name") if role in roles[place])
     ids = table.text(key, required=True)
     report_repeats(table, ids, "station")
@@ -62,7 +67,9 @@ def read_stations(path: PathLike) -> StationList:
     stations = [Station(name, *place, count, overtakes, both) for name, place, count, overtakes, both in facts]
     if table.problems:
         raise InputError(*table.problems)
-    return StationList(dict(zip(ids, stations, strict=True)), own_ids=key == "station")
+    spare = [cell for column, cell in enumerate(grid.rows[place]) if cell and column not in columns.values()]
+    unused = [f"{grid.name} column {quoted(cell)}" for cell in spare] + [sheet.name for sheet in other_sheets]
+    return StationList(dict(zip(ids, stations, strict=True)), key == "station", tuple(unused))
 
 
 def read_sections(path: PathLike, listed: StationList | None) -> pd.DataFrame:
@@ -130,6 +137,8 @@ def match_stations(source: Source, listed: StationList | None, sections: pd.Data
             f"none of the timetable's stations, such as {quoted(own[example].name or example)}, is among those given."
             + (hint or " List each with the timetable's spelling in a column 'name' of --stations.")
         )
+    if listed:
+        _doubt_list(listed, own, matches, on_sections, log)
     rename = sections is not None or bool(listed and listed.own_ids)
     ids = {key: matches.get(key, key) if rename else key for key in own}
     # A station that only happens to be spelt like one of the user's ids must not be taken for it.
@@ -158,6 +167,24 @@ def match_stations(source: Source, listed: StationList | None, sections: pd.Data
             source.sections = source.sections.assign(station=source.sections["station"].map(ids))
         unlisted = (own[key].name or key for key in own if key not in matches)
         log.assume_of(unlisted, "The list of stations lacks {}.", most=4)
+
+
+def _doubt_list(
+    listed: StationList, own: dict[str, Station], matches: dict[str, str], on_sections: list[str], log: Log
+) -> None:
+    log.doubt_of(
+        dict.fromkeys(listed.unused, ()),
+        f"These were not used: {{}}. A list of stations has one sheet, with any of {', '.join(_HEADINGS)}.",
+        Rank.DETAIL,
+    )
+    used = {*matches.values(), *on_sections}
+    log.assume_of((key for key in listed.stations if key not in used), "No train calls at the listed stations {}.")
+    apart_km = {key: straight_km(own[key], listed.stations.get(found)) for key, found in matches.items()}
+    log.doubt_of(
+        {f"{own[key].name or key} by {km:.0f} km": (matches[key],) for key, km in apart_km.items() if km > _FAR_KM},
+        "The list of stations moves {}. Check its lat and lon.",
+        Rank.WAYS,
+    )
 
 
 def _matches(own: dict[str, Station], known: dict[str, Station], log: Log) -> dict[str, str]:

@@ -50,7 +50,8 @@ def parse_message(data: bytes, name: str) -> Any | None:
             message.ParseFromString(data)
         if message.HasField("header"):
             return message
-    raise InputError(f"{name} is damaged, cut short or no GTFS-Realtime message. Fetch it again, and save it as it is.")
+    remedy = "Give one message with the reference's field names" if is_json else "Fetch it again, and save it as it is"
+    raise InputError(f"{name} is damaged, cut short or no GTFS-Realtime message. {remedy}.")
 
 
 @dataclass(frozen=True)

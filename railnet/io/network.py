@@ -14,13 +14,15 @@ import pandas as pd
 from railnet.check.conflicts import find_conflicts
 from railnet.errors import InputError, did_you_mean, noting
 from railnet.inference.routing import Router
+from railnet.io.dated_times import Day
 from railnet.io.folders import check_vacant, check_writable, has_mark, replace_files, settled
 from railnet.io.limits import MOST_CALLS, MOST_STATIONS, MOST_TRAINS, LimitError, check_count
 from railnet.io.lines import TRACK_COLUMNS, parse_sections, parse_stations
 from railnet.io.links import check_links, parse_links
+from railnet.io.slips import slips, unread_files
 from railnet.io.tables import Table, normal_heading, read_table
 from railnet.io.text import PathLike, missing
-from railnet.io.timetables import CALL_COLUMNS, check_routes, parse_timetable, parse_trains, warn_of_odd_runs
+from railnet.io.timetables import CALL_COLUMNS, check_routes, parse_timetable, parse_trains
 from railnet.io.toml import check_format_version, read_toml, toml_lines, unknown_keys
 from railnet.io.writing import csv_bytes
 from railnet.model.calls import Ints
@@ -185,28 +187,19 @@ def _list_files(folder: Path) -> dict[str, Path]:
     return files
 
 
-def _warn_of_unread(files: Mapping[str, Path]) -> None:
-    """A workbook beside its CSV file, or a name such as rules.toml.txt, was likely meant to be read."""
-    for known in (*NETWORK_FILES, LINKS_FILE):
-        stem, _, suffix = known.partition(".")
-        read = [name for name in (known, f"{stem}.xlsx" * (suffix == "csv")) if name in files]
-        like = [name for name in files if name in (f"{known}.txt", f"{known}.{suffix}", f"{stem}.txt", f"{stem}.xls")]
-        for name in read[1:] if read else like:
-            remedy = f"Remove {known} if it is out of date" if read else f"Save it as {known} if it is meant"
-            warnings.warn(f"{files[name].name} is not read. {remedy}.", stacklevel=4)
-
-
 def _read(reading: _Reading) -> tuple[Network, Ints]:
     """The network, and for each call its row in timetable.csv, or -1 if it was derived."""
-    _warn_of_unread(reading.files)
+    for message in unread_files(reading.files, (*NETWORK_FILES, LINKS_FILE)):
+        warnings.warn(message, stacklevel=3)
     facts, rules = _read_facts(reading), _read_rules(reading)
     table = reading.attempt(reading.table, "stations", ("station", "tracks"), MOST_STATIONS)
     stations = reading.attempt(parse_stations, table, reading.version) if table else None
     table = reading.attempt(reading.table, "sections", ("section", "station", "km"), MOST_CALLS)
     sections = parse_sections(table, stations, reading.version) if table else None
     calls = reading.attempt(reading.table, "timetable", CALL_COLUMNS, MOST_CALLS)
+    day = Day(facts["date"], facts["timezone"] or "")
     has_lines = sections is not None and is_typed(sections, "lines")
-    timetable = reading.attempt(parse_timetable, calls, stations, has_lines) if calls else None
+    timetable = reading.attempt(parse_timetable, calls, stations, has_lines, day) if calls else None
     # A hole in the line would be blamed on every train that runs across it.
     routable = stations is not None and sections is not None and (sections[["section", "station"]] != "").all(axis=None)
     skips = False
@@ -226,7 +219,8 @@ def _read(reading: _Reading) -> tuple[Network, Ints]:
         check_links(link_table, network)
     if reading.problems:
         raise InputError(*reading.problems)
-    warn_of_odd_runs(calls, network, rows)
+    for message in slips(network, calls.name, rows):
+        warnings.warn(message, stacklevel=3)
     if calls.bare_formulas:
         network.timetable.attrs["bare_formulas"] = calls.bare_formulas
     return network, rows

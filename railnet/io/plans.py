@@ -1,5 +1,6 @@
 """A rescheduled timetable: the file that railnet writes, and one made elsewhere, matched to the planned calls."""
 
+import re
 import warnings
 
 import numpy as np
@@ -7,9 +8,10 @@ import pandas as pd
 
 from railnet.check.inspection import Conflict, Inspection
 from railnet.errors import InputError, did_you_mean
+from railnet.io.dated_times import Day
 from railnet.io.limits import MOST_CALLS
 from railnet.io.lines import stations_of
-from railnet.io.tables import Table, Texts, read_table
+from railnet.io.tables import Table, Texts, normal_heading, read_table
 from railnet.io.text import PathLike
 from railnet.io.timetables import CALL_COLUMNS, parse_call_times
 from railnet.io.writing import csv_bytes
@@ -20,6 +22,10 @@ from railnet.model.network import Network, is_typed
 from railnet.model.plan import Plan
 from railnet.model.scenario import Scenario
 from railnet.model.service_day import on_planned_day
+from railnet.phrases import listed, quoted
+
+# The further columns of the plans that railnet writes.
+_DERIVED = re.compile(r"(planned_)?(arrival|departure)(_s|_delay_s)?")
 
 
 def timetable_csv(plan: Plan) -> bytes:
@@ -43,9 +49,17 @@ def read_times(network: Network, source: PathLike | pd.DataFrame) -> tuple[Times
     station = stations_of(table, network.stations)
     names = pd.Series(train)
     first, last = ~names.duplicated().to_numpy(), ~names.duplicated(keep="last").to_numpy()
-    given = parse_call_times(table, first, last, has_lines=is_typed(network.sections, "lines"))
+    given = parse_call_times(
+        table, first, last, is_typed(network.sections, "lines"), Day(network.date, network.timezone)
+    )
     if "line" not in table.cells and (network.planned.line > 1).any():
         warnings.warn(f"{table.name} has no column 'line', so every train is judged on line 1.", stacklevel=3)
+    known = [*CALL_COLUMNS, "stop", "line", "name", *map(normal_heading, network.timetable.columns)]
+    if spare := table.unused([*known, *filter(_DERIVED.fullmatch, table.headings)]):
+        warnings.warn(
+            f"{table.name}: only arrival and departure are judged, and not {listed([*map(quoted, spare)])}.",
+            stacklevel=3,
+        )
     if table.problems:
         raise InputError(*table.problems)
     rows, strays = _match(network, table, train, station)
@@ -104,6 +118,8 @@ def _off_route(table: Table, train: str, planned: list[str], given: list[str]) -
     same = next((place for place, pair in enumerate(zip(planned, given, strict=False)) if pair[0] != pair[1]), None)
     if same is not None:
         text = f"{train} calls at {given[same]} where it is planned to call at {planned[same]}."
+    elif len(given) > len(planned):
+        same, text = len(planned) - 1, f"{train} goes on to {given[len(planned)]} after its end, {planned[-1]}."
     else:
-        same, text = min(len(planned), len(given)) - 1, f"{train} ends at {given[-1]} instead of {planned[-1]}."
+        same, text = len(given) - 1, f"{train} ends at {given[-1]} instead of {planned[-1]}."
     return same, text, "List every planned call in running order, passes too."

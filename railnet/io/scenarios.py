@@ -1,7 +1,7 @@
 """Everything that is said about the day, put together on a network."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from railnet.io.plans import with_clocks
 from railnet.io.text import read_bytes
 from railnet.io.trip_updates import read_trip_updates
 from railnet.io.writing import csv_bytes
-from railnet.model.actuals import Reports, events
+from railnet.model.actuals import NO_TIME, Reports, events
 from railnet.model.completing import complete
 from railnet.model.disturbances import ActualsSource, Disturbance, Situation, as_list
 from railnet.model.network import Network
@@ -26,6 +26,9 @@ from railnet.model.scenario import Scenario
 from railnet.model.service_day import other_day_notes, service_time
 from railnet.model.solution import Solution
 from railnet.model.updating import check_follows, with_earlier, without_lapsed_pins
+from railnet.phrases import some
+
+_LIKELY_EARLY_S = 20 * 60
 
 
 def read_scenario(
@@ -90,4 +93,14 @@ def _reports(network: Network, source: ActualsSource, now_s: int | None) -> Repo
     else:
         raise InputError(f"actuals is a {type(source).__name__}. Give a path, a DataFrame or a message's bytes.")
     message = parse_message(data, name)
-    return read_reports(network, data, name) if message is None else read_trip_updates(network, message, name, now_s)
+    reports = read_reports(network, data, name) if message is None else read_trip_updates(network, message, name, now_s)
+    return replace(reports, notes=(*reports.notes, *_early_notes(network, reports, name)))
+
+
+def _early_notes(network: Network, reports: Reports, name: str) -> Iterator[str]:
+    """A time on another clock makes a train early, and then it seems to hinder no other."""
+    early_s = events(network.planned.arrival, network.planned.departure) - reports.times
+    early = np.flatnonzero((reports.times != NO_TIME) & (early_s > _LIKELY_EARLY_S))[::-1].tolist()
+    trains = {network.train_names[network.calls.train[event // 2]]: early_s[event] // 60 for event in early}
+    if cases := [f"{train} by {minutes} min" for train, minutes in trains.items()][::-1]:
+        yield f"{name} has trains well ahead of their time: {some(cases)}. Check for a missing PM or another time zone."

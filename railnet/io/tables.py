@@ -23,7 +23,7 @@ from railnet.io.limits import MOST_TRAINS, QUICK_BYTES, check_count
 from railnet.io.outlines import are_large, outlines
 from railnet.io.text import PathLike, warn_of_guess
 from railnet.model.calls import Flags, Floats, Ints
-from railnet.phrases import quoted
+from railnet.phrases import listed, quoted
 
 Texts: TypeAlias = NDArray[np.object_]
 
@@ -32,6 +32,14 @@ UNREADABLE = -2
 
 # What people and programs put where a time or an optional figure has no value. In a column of names, these are names.
 _NO_VALUE = re.compile(r"[-–—:]+|n/?a|nan|nat|null", re.IGNORECASE)
+# What people call a column that railnet knows by another name.
+_OTHER_WORDS = {
+    "min_time": ("minutes", "time", "min_turn", "turn", "turnaround", "turn_time"),
+    "speed_grade": ("priority", "grade", "weight"),
+    "single": ("single_track", "single_line", "tracks"),
+    "overtaking": ("overtake", "overtakes", "passing", "loop"),
+    "stop": ("stops", "stopping", "pass"),
+}
 _MOST_LISTED = 50  # problems of one kind: beyond that they have a common cause, and would bury the other kinds
 
 
@@ -159,10 +167,16 @@ class Table:
         skipped = set(known)
         others = {heading: self.text(column) for column, heading in self.headings.items() if column not in skipped}
         for column, heading in product(sorted(skipped.difference(self.headings)), others):
-            if _likeness(column, heading) >= 0.85 and not normal_heading(heading).endswith("_id"):
+            is_like = _likeness(column, heading) >= 0.85 and not normal_heading(heading).endswith("_id")
+            if is_like or normal_heading(heading) in _OTHER_WORDS.get(column, ()):
                 message = f"{self.name}: the column {quoted(heading)} is kept but not used. Did you mean '{column}'?"
                 warnings.warn(message, stacklevel=2)
         return others
+
+    def unused(self, used: Iterable[str]) -> list[str]:
+        """The headings of the other columns, unless they are empty."""
+        skipped = set(used)
+        return [text for column, text in self.headings.items() if column not in skipped and self.text(column).any()]
 
 
 def normal_heading(heading: str) -> str:
@@ -192,6 +206,9 @@ def read_table(
             raise InputError(f"{grid.name} has no header row. Start it with the columns {', '.join(required)}.")
         raise InputError(*(_lacking(grid, place, column, spare) for column in lacking))
     warn_of_guess(grid.guess)
+    if others := {other.title: 0 for other, _, own in candidates if other is not grid and own.issuperset(required)}:
+        message = f"Only {grid.name} is read, and not {listed([*map(quoted, others)])}. Put all rows on one sheet."
+        warnings.warn(message, stacklevel=2)
     return _table_under(grid, place)
 
 

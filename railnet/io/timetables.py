@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
-
 import networkx as nx
 import numpy as np
 import pandas as pd
 
 from railnet.errors import did_you_mean
+from railnet.io.dated_times import Day, times_of_day
 from railnet.io.limits import MOST_CALLS, MOST_TRAINS, check_count
 from railnet.io.lines import MOST_KM, MOST_LINES, report_broken_chains, report_repeats, stations_of
 from railnet.io.tables import BLANK, Table, Texts
 from railnet.model.calls import Flags, Ints, Times
 from railnet.model.clock import DAY_S, LATEST_S, spoken_clock
 from railnet.model.names import finder
-from railnet.model.network import Network
 from railnet.model.track import track_graph
 from railnet.phrases import quoted
 
@@ -27,17 +25,16 @@ _MIDNIGHT_DROP_S = 20 * 3600
 # Times rounded to the minute can give close stations the same time, but no train runs further than this in a minute.
 KM_IN_NO_TIME = 6
 IMPOSSIBLE_KMH = 500
-_CRAWLING_KMH, _LONG_RUN_S = 5, 2 * 3600
 
 
-def parse_timetable(table: Table, stations: pd.DataFrame | None, has_lines: bool = False) -> pd.DataFrame:
+def parse_timetable(table: Table, stations: pd.DataFrame | None, has_lines: bool, day: Day) -> pd.DataFrame:
     """The typed table of calls, with stations by id. Problems go to ``table.problems``."""
     check_count(table.name, "calls", len(table), MOST_CALLS)
     train = table.text("train", required=True)
     check_count(table.name, "trains", len(pd.unique(train)), MOST_TRAINS)
     station = stations_of(table, stations)
     onward = report_broken_chains(table, train, "train", "call")
-    times = _past_midnight(parse_call_times(table, ~onward, ~np.roll(onward, -1), has_lines), onward)
+    times = _past_midnight(parse_call_times(table, ~onward, ~np.roll(onward, -1), has_lines, day), onward)
     _check_time_runs_forward(table, times, onward)
     table.report(
         onward & (station == np.roll(station, 1)) & (station != ""),
@@ -56,9 +53,9 @@ def parse_timetable(table: Table, stations: pd.DataFrame | None, has_lines: bool
     return pd.DataFrame(columns | table.others([*CALL_COLUMNS, *columns]))
 
 
-def parse_call_times(table: Table, first: Flags, last: Flags, has_lines: bool) -> Times:
+def parse_call_times(table: Table, first: Flags, last: Flags, has_lines: bool, day: Day) -> Times:
     """Each call's times, stop and line. One time stands for both; without any, both are negative."""
-    arrival, departure = table.times("arrival", "departure")
+    arrival, departure = times_of_day(table, day)
     table.report(
         (arrival == BLANK) & (departure == BLANK) & (table.text("train") != "") & (table.text("station") != ""),
         lambda row: (
@@ -147,25 +144,6 @@ def _check_instant_runs(table: Table, track: nx.DiGraph[str], legs: Ints, ends: 
             "in no time. Give an arrival that is later than the departure before it."
         ),
     )
-
-
-def warn_of_odd_runs(table: Table, network: Network, rows: Ints) -> None:
-    """A mistyped distance or hour may break no rule. ``rows`` has each call's row, or -1 if it is derived."""
-    runs = np.flatnonzero(~network.calls.last)
-    km = network.segments["km"].to_numpy()[network.calls.segment[runs]]
-    seconds = network.planned.arrival[runs + 1] - network.planned.departure[runs]
-    # Rounding to the minute shortens a run.
-    too_fast = (km > KM_IN_NO_TIME) & (3600 * km > IMPOSSIBLE_KMH * (seconds + 60))
-    too_slow = (seconds > _LONG_RUN_S) & (3600 * km < _CRAWLING_KMH * seconds)
-    for odd in filter(len, map(np.flatnonzero, (too_fast, too_slow))):
-        call, more = runs[odd[0]], f" (and {len(odd) - 1:,} more)" * (len(odd) > 1)
-        row = next(row for row in rows[call + 1 :] if row >= 0)
-        warnings.warn(
-            f"{table.name} row {row}{more}: train {network.train_names[network.calls.train[call]]} takes "
-            f"{seconds[odd[0]] / 60:.0f} min for the {km[odd[0]]:g} km of "
-            f"{network.spoken_segments[network.calls.segment[call]]}. Check its times, and km in sections.csv.",
-            stacklevel=4,
-        )
 
 
 def _why_no_track(track: nx.DiGraph[str], start: str, end: str) -> str:

@@ -20,6 +20,7 @@ _ADDED, _CANCELLED, _REPLACEMENT = (1, 6, 8), (3, 7), 5
 _SKIPPED, _NO_DATA = 1, 2
 # A stop that a message has dropped has been left, even if by the next stop's time that would be this much after now.
 _EARLY_S = 300
+_STALE_S = 1800
 _FAR_AHEAD_S = 18 * 3600
 _NOTES = {
     "other": ("entity", "not used, being deleted or no trip update"),
@@ -28,6 +29,8 @@ _NOTES = {
     "added": ("trip", "not used, being added to the timetable; the plan keeps no path for such trains"),
     "cancelled": ("trip", "cancelled, but still in the plan, which cancels no train"),
     "twice": ("trip update", "not used, since the same trip has another that is no older"),
+    "old": ("trip update", "over half an hour older than the message, but taken as current"),
+    "coupled": ("trip", "coupled to another with other times, of which the later count"),
     "empty": ("trip", "not used, having no time or delay inside the network"),
     "stop": ("stop update", "at no stop of that trip in the network, so that only a stated delay carries on"),
     "sequence": ("stop update", "placed by stop_id, which stop_sequence contradicts"),
@@ -73,6 +76,8 @@ class _Reading:
             elif relationship in _CANCELLED:
                 self.unused["cancelled"].append(label)
             else:
+                is_old = 0 < update.timestamp < message.header.timestamp - _STALE_S
+                self.unused["old"] += [label] * is_old
                 self.unused["twice"] += [label] * (trip in updates)
                 updates[trip] = max(update, updates.get(trip, update), key=lambda each: each.timestamp)
         return updates
@@ -159,10 +164,14 @@ class _Reading:
         self.at_stop[[event.number for event in trip.events]] = True
         # A feed has one time where the network has derived a dwell, so its own times would make a punctual train late.
         punctual = not any(late_s for _, late_s, _ in found)
+        differs = False
         for event, late_s, is_stated in found:
             times = self.reports.times if is_stated else self.reports.estimates
             time_s = self.planned[event.number] if punctual else max(0, event.scheduled_s + late_s)
+            before_s = max(self.reports.times[event.number], self.reports.estimates[event.number])
+            differs |= before_s != NO_TIME and abs(before_s - time_s) > _EARLY_S
             times[event.number] = max(times[event.number], time_s)
+        self.unused["coupled"] += [trip.trip_id] * bool(differs)
 
     def _mark_left(self, trip: FeedTrip, found: list[tuple[FeedEvent, int, bool]], lists_the_rest: bool) -> None:
         """Messages drop the stops that a train has passed, but may also begin at a stop far ahead of it."""

@@ -243,10 +243,11 @@ def _at_station(network: Network, incident: Incident, outage: TrackOutage) -> In
     if touching.empty:
         raise InputError(f"{station} lies on no section. Name a station from sections.csv.")
     if outage.direction is not None:
-        known = ", ".join(f"'{direction}'" for direction in touching["direction"].unique())
+        known = ", ".join(f"'{direction}'" for direction in touching["direction"].unique() if direction)
         touching = touching[touching["direction"] == outage.direction]
         if touching.empty:
-            raise InputError(f"{station} has no direction '{outage.direction}'. Leave it out or use {known}.")
+            others = f" or use {known}" * bool(known)
+            raise InputError(f"{station} has no direction '{outage.direction}'. Leave it out{others}.")
     groups = tuple(
         group
         for group, (key, direction) in enumerate(network.track_groups)

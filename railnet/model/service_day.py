@@ -54,8 +54,9 @@ def service_time(network: Network, time: object) -> int:
             f'Give a time of the service day alone, such as "10:05", or put a line such as {line} in network.toml.'
         )
     if isinstance(moment, datetime.time):
-        return _since_day_start(network, datetime.datetime.combine(network.date, moment)) % DAY_S
-    if not 0 <= (time_s := _since_day_start(network, moment)) < max(2 * DAY_S, network.planned.arrival.max() + DAY_S):
+        return since_day_start(datetime.datetime.combine(network.date, moment), network.date, network.timezone) % DAY_S
+    time_s = since_day_start(moment, network.date, network.timezone)
+    if not 0 <= time_s < max(2 * DAY_S, network.planned.arrival.max() + DAY_S):
         raise InputError(
             f"'{time}' is not in the network's service day, {network.date}. Mend the date, or give the time alone."
         )
@@ -66,15 +67,15 @@ def before_the_day_s(network: Network, time: object) -> int:
     """How long before the service day a moment with a date lies, or 0."""
     moment = dated(time)
     if isinstance(moment, datetime.datetime) and network.date and (network.timezone or not moment.tzinfo):
-        return max(0, -_since_day_start(network, moment))
+        return max(0, -since_day_start(moment, network.date, network.timezone))
     return 0
 
 
-def _since_day_start(network: Network, moment: datetime.datetime) -> int:
-    assert network.date
+def since_day_start(moment: datetime.datetime, date: datetime.date, timezone: str) -> int:
+    """A moment without a zone is on the railway's clock."""
     if moment.tzinfo:
-        return int(moment.timestamp()) - day_start(network.date, network.timezone)
-    return int((moment - datetime.datetime.combine(network.date, datetime.time())).total_seconds())
+        return int(moment.timestamp()) - day_start(date, timezone)
+    return int((moment - datetime.datetime.combine(date, datetime.time())).total_seconds())
 
 
 def on_planned_day(times: Ints, planned: Ints) -> Ints:

@@ -56,3 +56,42 @@ def test_distances_of_the_up_track_that_run_backwards_are_doubted(tmp_path):
         station["counter"] = km
     (tmp_path / "d.pyetgr").write_text(json.dumps(content))
     assert "against 'licheng' from 乙 to 线路所" in railnet.import_network(tmp_path / "d.pyetgr").report
+
+
+def test_a_diagrams_ring_and_the_keys_that_are_not_read_are_named(tmp_path):
+    content = diagram()
+    content["line"]["stations"].append({"zhanming": "甲", "licheng": 90, "single": True})
+    content["lines"] = [{"stations": [{"zhanming": "丙", "licheng": 0}, {"zhanming": "丁", "licheng": 9}]}]
+    (tmp_path / "d.pyetgr").write_text(json.dumps(content))
+    report = railnet.import_network(tmp_path / "d.pyetgr").report
+    assert all(said in report for said in ("first counts: 甲 on 主线", "station.single", "on the line at 丁"))
+
+
+@pytest.mark.parametrize(
+    ("points", "said"),
+    [
+        (["50,8", "50.05,8.4", "50.1,8", "50.2,8"], "long way round from A to B"),
+        (["8,50", "8,50.1", "8,50.2"], "pass none of their stops, and were not used: x"),
+    ],
+)
+def test_a_shape_that_is_astray_is_named(tmp_path, points, said):
+    shapes = "shape_id,shape_pt_sequence,shape_pt_lat,shape_pt_lon\n"
+    shapes += "".join(f"x,{number},{point}\n" for number, point in enumerate(points))
+    trips = "route_id,service_id,trip_id,shape_id\nr,s,1,x\nr,s,2,x\n"
+    feed = write_feed(tmp_path, TRIPS, stops=STOPS.format("B,Birch,50.1,8,"), shapes=shapes, trips_=trips)
+    assert said in railnet.import_network(feed).report
+
+
+def test_what_a_list_of_stations_adds_in_vain_is_named(tmp_path):
+    feed = write_feed(tmp_path / "feed", TRIPS, stops=STOPS.format("B,Birch,50.1,8,"))
+    (tmp_path / "list.csv").write_text("station,lat,lon,platforms\nA,50.06,8,3\nBx,,,4\n")
+    report = railnet.import_network(feed, stations=tmp_path / "list.csv").report
+    assert all(said in report for said in ("column 'platforms'", "listed stations Bx", "moves Ash by 7 km"))
+
+
+def test_a_changed_train_without_the_feeds_ids_is_warned_of(tmp_path):
+    network = railnet.import_network(write_feed(tmp_path / "feed", TRIPS)).network
+    network.trains.loc[0, "trip_id"] = ""
+    result = railnet.reschedule(network, railnet.Delay("1", "A", minutes=5), method="first-come")
+    with pytest.warns(UserWarning, match="changes 1, for which"):
+        railnet.export_result(result, "gtfs-rt", tmp_path / "updates.pb")

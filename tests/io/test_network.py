@@ -238,23 +238,3 @@ def test_letter_case_makes_no_other_section_unless_each_is_whole(tmp_path, rows,
     calls = "".join(f"1,{station},8:{place}0,8:{place}0\n" for place, station in enumerate("ABCD"))
     (tmp_path / "timetable.csv").write_text(f"train,station,arrival,departure\n{calls}")
     assert railnet.read_network(tmp_path).section_names == names
-
-
-@pytest.mark.parametrize(
-    ("name", "old", "new", "said"),
-    [
-        ("sections", "Col,60", "Col,2000", r"row 4 \(and 1 more\): train 007 takes 10 min for the 1969.5 km"),
-        ("timetable", "13:20:30", "23:20:30", "row 7: train NA takes 610 min for the 29.5 km"),
-    ],
-)
-def test_a_run_that_no_train_makes_is_warned_of(read, files, name, old, new, said):
-    with pytest.warns(UserWarning, match=said):
-        read(**{name: files[name].replace(old, new)})
-
-
-@pytest.mark.parametrize("name", ["timetable.xlsx", "rules.toml.txt", "trains.txt"])
-def test_a_file_that_looks_meant_and_is_not_read_is_named(read, tmp_path, name):
-    read()
-    (tmp_path / "network" / name).write_text("x")
-    with pytest.warns(UserWarning, match=f"{name} is not read"):
-        read()

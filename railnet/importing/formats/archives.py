@@ -5,8 +5,10 @@ import shutil
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
 
 from railnet.errors import InputError
+from railnet.importing.formats.tables.files import TABLE_SUFFIXES
 from railnet.inference.account import Checklist
 from railnet.inference.log import Log
 from railnet.io.limits import check_bytes
@@ -46,6 +48,10 @@ def unpack(path: Path, into: Path, log: Log) -> Path:
         ) from None
     files = sorted(folder.iterdir())
     sources = [file for file in files if file.suffix.lower() in (".zip", ".pyetgr")]
+    if len(sources) > 1 and all(map(_holds_only_tables, sources)):
+        for source in sources:
+            _unpack_beside(source, log)
+        return folder
     if len(sources) > 1:
         raise InputError(f"{path.name} holds {some(file.name for file in sources)}. Unpack it, and give one of them.")
     if len(files) > 1 and not sources:
@@ -55,6 +61,24 @@ def unpack(path: Path, into: Path, log: Log) -> Path:
     source = (sources or files)[0]
     log.account.enter(Checklist(path.name, "file", (file.name for file in files))).use([source.name])
     return source
+
+
+def _holds_only_tables(path: Path) -> bool:
+    if not is_archive(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if not name.endswith("/") and not _is_hidden(name)]
+    return bool(names) and all(name.lower().endswith(TABLE_SUFFIXES) for name in names)
+
+
+def _unpack_beside(path: Path, log: Log) -> None:
+    """Put a zip's tables in its place, each after its name, which may give their running days."""
+    with TemporaryDirectory(dir=path.parent) as folder:
+        found = unpack(path, Path(folder), log)
+        for file in sorted(found.iterdir()) if found.is_dir() else [found]:
+            file.rename(path.with_name(f"{path.stem} {file.name}"))
+    path.unlink()
+    check_bytes(f"{path.parent.name}, unpacked,", sum(file.stat().st_size for file in path.parent.iterdir()))
 
 
 def _is_hidden(name: str) -> bool:

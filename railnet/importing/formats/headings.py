@@ -12,6 +12,7 @@ _SPELLINGS = {
     "train": (
         "train trainno trainnumber trainnum trainnr traincode trainname trainid tid headcode service serviceno "
         "servicenumber trip tripid tripno tripnumber courseid "
+        "treinnummer treinnr tågnr tågnummer tognummer nrpociągu numerotreno "
         "tognr trains trainnos trainnumbers zugnummer zugnr zug tren treno trein tåg tog "
         "juna pociąg vlak vonat comboio trem поезд "
         "车次 車次 车次号 車次號 列车车次 列车号 列車號 列车 列車 班次 列車番号 열차번호 열차"
@@ -26,6 +27,7 @@ _SPELLINGS = {
         "arrival arrivaltime arr arrtime arrv arrvtime arrive arrives arrivetime scheduledarrival plannedarrival "
         "sta arrivals arriving arriv ar schedarr ankunft ank an arrivée llegada arrivo aankomst ankomst "
         "saapuu przyjazd příjezd érkezés chegada прибытие ankunftszeit heuredarrivée horadellegada aankomsttijd "
+        "horallegada oraarrivo oradiarrivo "
         "到达 到達 到达时间 到達時間 到站 到站时间 到站時間 到达时刻 到達時刻 到点 到點 到时 抵達 抵達時間 到 着 "
         "到着 도착"
     ),
@@ -33,7 +35,8 @@ _SPELLINGS = {
         "departure departuretime dep deptime depart departs departtime scheduleddeparture planneddeparture std "
         "leave leaves leavetime starttime departures departing dept dp lv scheddep abfahrt abf ab départ dép salida "
         "partenza vertrek avgång avgang lähtee odjazd odjezd indulás partida "
-        "отправление abfahrtszeit heurededépart horadesalida vertrektijd "
+        "отправление abfahrtszeit heurededépart horadesalida vertrektijd avg horasalida orapartenza "
+        "oradipartenza "
         "出发 出發 出发时间 出發時間 发车 發車 发车时间 發車時間 开车 開車 开车时间 開車時間 离站 離站 离站时间 "
         "離站時間 出发时刻 出發時刻 发点 开点 開點 发时 开时 发 發 开 開 発 出発 출발"
     ),
@@ -63,7 +66,7 @@ _SPELLINGS = {
     "until": "validto validuntil todate dateto enddate lastdate effectiveto runsuntil gültigbis",
     "date": (
         "date servicedate operatingdate departuredate depdate arrivaldate arrdate datum ankunftsdatum abfahrtsdatum "
-        "日期"
+        "fecha fechallegada fechasalida fechadellegada fechadesalida 日期"
     ),
     "km": (
         "km kms kilometres kilometers kilometre kilometer distance dist distancekm mileage chainage miles mile mi "
@@ -84,7 +87,7 @@ _SPELLINGS = {
         "journey running travel recovery allowance transfer actual operator facilities total totals subtotal average "
         "delay turnaround offset timingload "
         "passengers capacity unit forms boarding signon signoff checkin checkincloses shuttle fahrzeit reisezeit dauer "
-        "gleis voie durée duración durata binario spoor raide peron "
+        "gleis voie durée duración durata binario spoor raide peron reistijd czasjazdy restid sosta "
         "历时 歷時 运行时间 運行時間 行车时间 行車時間 行駛時間 停留 停留时间 停车时间 站台 月台 股道 票价 "
         "所要時間 番線"
     ),

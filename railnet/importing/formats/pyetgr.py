@@ -26,6 +26,8 @@ from railnet.io.text import decode, read_bytes
 from railnet.model.clock import DAY_S
 from railnet.phrases import quoted
 
+_KEYS_READ = ("zhanming", "licheng", "counter", "direction", "ddsj", "cfsj", OWN_KEY)
+
 
 @dataclass
 class _Place:
@@ -42,6 +44,7 @@ class _Line:
     name: str
     places: list[_Place]
     direction: str | None  # of an exported section, which runs one way only
+    repeated: list[str]  # stations that it lists again
 
 
 def is_diagram(path: Path) -> bool:
@@ -76,6 +79,22 @@ def read_pyetgr(path: Path, options: Options, log: Log) -> Source:
     check_count(path.name, "calls", sum(len(entry.trip.calls) for entry in listed), MOST_CALLS)
     trips, date = select(listed, options, log)
     _account_for(diagram, trips, set(ids.values()), path.name, log)
+    sections = _sections(lines, trips)
+    _doubt_lines(lines, set(sections["station"]), log)
+    return Source(
+        name=lines[0].name,
+        trips=trips,
+        stations={place.id: place.station for place in places},
+        sections=sections,
+        date=date,
+        repeats_daily=lines[0].direction is None,
+        exact=True,
+        exported=lines[0].direction is not None,
+        links=_rotations(_get(diagram, "circuits", list, path.name, []), trips, path.name, log),
+    )
+
+
+def _doubt_lines(lines: list[_Line], laid: set[str], log: Log) -> None:
     log.doubt_of(
         {
             f"{start.name} to {end.name}": (start.id, end.id)
@@ -83,21 +102,16 @@ def read_pyetgr(path: Path, options: Options, log: Log) -> Source:
             for start, end in pairwise(line.places)
             if start.up_km is not None and end.up_km is not None and (end.up_km - start.up_km) * (end.km - start.km) < 0
         },
-        f"In {path.name}, 'counter' runs against 'licheng' from {{}}. Its difference was taken as the up track's "
-        "length. Check both.",
+        "'counter' runs against 'licheng' from {}. Its difference was taken as the up track's length. Check both.",
         Rank.WAYS,
     )
-    return Source(
-        name=lines[0].name,
-        trips=trips,
-        stations={place.id: place.station for place in places},
-        sections=_sections(lines, trips),
-        date=date,
-        repeats_daily=lines[0].direction is None,
-        exact=True,
-        exported=lines[0].direction is not None,
-        links=_rotations(_get(diagram, "circuits", list, path.name, []), trips, path.name, log),
+    log.doubt_of(
+        {f"{station} on {line.name}": () for line in lines for station in line.repeated},
+        "A line lists these stations twice, and only the first counts: {}. For a ring, give --sections.",
+        Rank.TRAINS,
     )
+    unserved = (place.name for line in lines for place in line.places if place.id not in laid)
+    log.assume_of(unserved, "No train runs on the line at {}, so it is not in the network.")
 
 
 def _check_trains(trains: list[object], ids: dict[str, str], file: str, options: Options) -> None:
@@ -123,6 +137,10 @@ def _account_for(diagram: dict[str, Any], trips: list[Trip], on_lines: set[str],
     """Name the parts of the diagram that are not read, and the stations whose rows lie off its lines."""
     parts = [key for key, value in diagram.items() if value]
     parts += [f"line.{key}" for key, value in diagram["line"].items() if value]
+    rows = (row for train in diagram["trains"] for row in train["timetable"])
+    for kind, entries in (("station", diagram["line"]["stations"]), ("timetable", rows)):
+        keys = {key for entry in entries for key, value in entry.items() if value}
+        parts += [f"{kind}.{key}" for key in sorted(keys.difference(_KEYS_READ))]
     used = ("line", "lines", "trains", "circuits", "line.name", "line.stations", f"line.{OWN_KEY}")
     log.account.enter(Checklist(file, "part", parts)).use(used)
     beyond = [call.station for trip in trips for call in trip.calls if call.station not in on_lines]
@@ -174,13 +192,14 @@ def _line(entry: object, number: int, file: str) -> _Line:
     # An exported section may be a ring, but no station is in two places along a line.
     firsts = {place.id: place for place in reversed(places)}
     closes = direction is not None and len(firsts) > 2 and places[0].id == places[-1].id
+    repeated = [place.name for place in places[: len(places) - closes] if firsts[place.id] is not place]
     places = [place for place in places if firsts[place.id] is place] + places[-1:] * closes
     # Two yards of one station may share a km, but a segment needs a length.
     sign = math.copysign(1, places[-1].km - places[0].km) if places else 1
     for before, place in pairwise(places):
         if (place.km - before.km) * sign < 1e-4:
             place.km = round(before.km + sign * LEAST_KM, 6)
-    return _Line(name, places, direction)
+    return _Line(name, places, direction, repeated)
 
 
 def _place(entry: object, file: str) -> _Place:

@@ -108,7 +108,7 @@ def parse_running_days(text: str, year: int | None = None) -> RunningDays | None
     if re.fullmatch(r"(?:except )?(?:Mo?|T[uh]?|We?|Fr?|S[au]){2,7}", plain):
         plain = re.sub(r"(?=[A-Z])", " ", plain)
     plain = plain.lower()
-    plain = "sa su" if re.fullmatch(r"s ?[-&/+] ?s", plain) else plain
+    plain = "sa su" if re.fullmatch(r"s ?[-&/+] ?s|例?假日", plain) else plain
     if _NO_ORDINARY_DAY.fullmatch(plain):
         return RunningDays(frozenset())
     if by_place := _by_place(plain):
@@ -221,8 +221,11 @@ def days_in(title: str) -> str:
 def _by_place(plain: str) -> frozenset[int]:
     """Seven marks, one for each day. In 1-3-5-7 a dash holds the place of a day off, and is no range."""
     marks = plain.replace(" ", "")
-    if re.fullmatch("[01]{7}|[yn]{7}|" + "".join(f"[{day}._*·x–-]" for day in "1234567"), marks):
-        return frozenset(day for day, mark in enumerate(marks) if mark not in "0n._*·x–-")
+    # A word processor makes one long dash of two, and the last ones may be left off.
+    whole = marks.replace("–", "--").replace("—", "---").ljust(7, "-") if len(marks) > 3 else ""
+    for seven in (marks, whole):
+        if re.fullmatch("[01]{7}|[yn]{7}|" + "".join(f"[{day}._*·x–-]" for day in "1234567"), seven):
+            return frozenset(day for day, mark in enumerate(seven) if mark not in "0n._*·x–-")
     for week, first in (*((week, 0) for week in INITIALS), ("smtwtfs", 6)):
         if re.fullmatch("".join(f"[{day}._–-]" for day in week), marks):
             return frozenset((first + place) % 7 for place, mark in enumerate(marks) if mark.isalpha())
@@ -273,7 +276,7 @@ def _weekdays(text: str) -> frozenset[int] | None:
     text = re.sub(word(TO), "-", text)
     if not re.fullmatch(r"[1-7\s,;:、・/|&+._*·()外-]*", text):
         return None
-    text = re.sub(r"(?<![\d-])(\d) *- *(\d)(?![\d-])", _whole_range, text)
+    text = re.sub(r"(?<!-)(\d) *- *(\d)(?!-)", _whole_range, text)
     return frozenset(int(digit) - 1 for digit in re.findall("[1-7]", text))
 
 

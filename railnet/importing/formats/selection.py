@@ -201,6 +201,12 @@ def _on_running_day(
             )
             entry.days = ()
     _doubt_codes(listed, log)
+    never = [text for text, meant in meanings.items() if not (meant.weekdays or meant.dates) and text != "never"]
+    log.doubt_of(
+        dict.fromkeys(map(quoted, never), ()),
+        "railnet knows no holidays, so the trains of {} were taken to run on no day. If they do, write out their days.",
+        Rank.TRAINS,
+    )
     counts = Counter(entry.days for entry in listed)
     days = {said: reduce(RunningDays.within, map(meanings.__getitem__, said), RunningDays()) for said in counts}
 

@@ -792,6 +792,11 @@ def test_a_table_without_an_afternoon_is_said_to_be_the_mornings(typed):
         "Station,1,3 / Ash,8:00,9:00 / Elm,8:10,9:10 / Forms next service at,8:30,9:30",
         "Train,Station,WTT Arr,WTT Dep / 1,Ash,,0800 / 1,Elm,0810, / ,Total journey time,0010, / 3,Ash,,0900 / "
         "3,Elm,0910,",
+        "Lördag / Tåg;Ash;Elm / 5;7.00;7.10 / Söndag / 1;8.00;8.10 / 3;9.00;9.10",
+        "Train,Days,Ash,Elm / 1,①-⑤⑦,8:00,8:10 / 3,5-71,9:00,9:10 / 5,12-456,9:30,9:40",
+        "平日 / 車次,Ash,Elm / 5,7:00,7:10 / 假日 / 1,8:00,8:10 / 3,9:00,9:10",
+        "Trein,1,3 / Ash V,8u00,9u00 / Elm A,8u10,9u10",
+        'Station,1,3 / Ash,8.00 am,9.00 am / Elm,"8.10 ""","9.10 """',
         "Effective 5 January 2026 / Train,,1,3 / Ash,dep,8:00,9:00 / Elm,arr,8:10,9:10",
     ],
 )
@@ -825,3 +830,27 @@ def test_coordinates_beside_the_calls_show_a_station_far_away(write):
     assert imported.network.stations["lat"].tolist() == [50.0, 50.1]
     assert "km from Elm to Oak" in imported.left_out["3"]
     assert any("E5" in doubt for doubt in imported.doubts)
+
+
+def test_a_train_in_bare_figures_under_a_title_is_no_header(typed):
+    text = (
+        "Mon-Fri / Train,Ash,Birch,Cedar / 5,0700,0710,0722 / Saturday / 1,0800,0810,0822 / Sunday / 7,0900,0910,0922"
+    )
+    assert typed(text, date=SATURDAY).trains == {"1": ONE}
+
+
+def test_a_range_of_days_may_have_more_days_after_it(typed):
+    assert list(typed("Train,Days,Ash,Elm / 1,1-57,8:00,8:10 / 3,12-45,9:00,9:10", date="2026-03-04").trains) == ["1"]
+
+
+def test_trains_for_holidays_alone_are_doubted(typed):
+    (found,) = typed("Train,Days,Ash,Elm / 1,Mon-Fri,8:00,8:10 / 3,Holidays,9:00,9:10").log.doubts
+    assert "'Holidays' were taken to run on no day" in found.worded(3)
+
+
+def test_a_zip_may_hold_a_zip_of_tables_for_each_day(tmp_path):
+    with zipfile.ZipFile(tmp_path / "all.zip", "w") as outer:
+        for name, hour in (("weekday", 8), ("saturday", 9)):
+            with outer.open(f"{name}.zip", "w") as file, zipfile.ZipFile(file, "w") as inner:
+                inner.writestr("t.csv", f"Train,Ash,Elm\n{hour},{hour}:00,{hour}:10\n")
+    assert list(read(tmp_path / "all.zip", SATURDAY).trains) == ["9"]

@@ -25,6 +25,7 @@ _STOP_KM, _BESIDE_KM, _SAME_TRACK_KM = 0.4, 0.5, 0.08
 _CORNER_SHARE = 0.15
 # A station is on a line if its own trains' track runs with that for so many steps either way, and does not only cross.
 _ALONG_STEPS = 3
+_DETOUR_FACTOR, _DETOUR_KM = 3, 20
 _MOST_SHAPE_KM = 20_000
 
 
@@ -45,6 +46,7 @@ def add_courses(
     pieces: dict[tuple[Pair, int, int], _Piece] = {}
     tracks: dict[str, dict[bytes, Floats]] = defaultdict(dict)  # around each station
     patterns: list[tuple[list[Trip], list[_Piece | None]]] = []
+    astray: list[str] = []
     for shape, corners in _read_shapes(feed, trips.keys() - {""}, log).items():
         alike: dict[Way, list[Trip]] = defaultdict(list)
         for trip in trips[shape]:
@@ -52,6 +54,7 @@ def add_courses(
         line = _Line(corners)
         for pattern, own in alike.items():
             steps = line.locate([placed.get(station) for station in pattern])
+            astray += [shape] * (steps.count(None) == len(steps))
             for station, step in zip(pattern, steps, strict=True):
                 if step is not None:
                     around = line.points[
@@ -71,6 +74,16 @@ def add_courses(
                 if piece and (piece, route) not in courses:
                     courses[piece, route] = _course(piece, {key: placed[key] for key in sorted(served[route])}, tracks)
                 call.course = courses[piece, route] if piece else None
+    log.assume_of(dict.fromkeys(astray), "These shapes pass none of their stops, and were not used: {}.")
+    log.doubt_of(
+        {
+            f"{' to '.join(piece.ends)}, {km:.0f} km": piece.ends
+            for piece in pieces.values()
+            if (km := _detour_km(piece))
+        },
+        "shapes.txt goes a long way round from {}. If a point of it is astray, mend that or give --sections.",
+        Rank.WAYS,
+    )
     if drawn := sum(len(own) for own, found in patterns if any(found)):
         log.assume(
             f"shapes.txt gives the ways and distances of {counted(drawn, 'trip')}, where it runs by their stops."
@@ -158,6 +171,12 @@ class _Line:
         straight_km = np.diff([low, *corners, high]).max() * _STEP_KM
         points = self.points[low : high + 1][:: 1 if start < end else -1].copy()
         return _Piece(ends, points, _BESIDE_KM + _CORNER_SHARE * straight_km)
+
+
+def _detour_km(piece: _Piece) -> float:
+    """A piece's length if that is many times the straight line, as by a mistyped point, and else 0."""
+    km, straight = len(piece.points) * _STEP_KM, np.linalg.norm(piece.points[-1] - piece.points[0])
+    return km if km > max(_DETOUR_FACTOR * straight, straight + _DETOUR_KM) else 0.0
 
 
 def _identity(piece: _Piece) -> tuple[Pair, int, int]:

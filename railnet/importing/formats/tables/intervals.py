@@ -12,7 +12,7 @@ _REPEAT = re.compile(
     r"|^(?:every|(?:and )?then(?: at)?|until)$"
 )
 _UNTIL = re.compile(
-    r"(?:until|till|to|bis|jusqu'à|hasta|tot|至) ?"
+    r"(?:until|till|to|bis|jusqu'à|hasta(?: las?)?|fino a(?:lle)?|tot|至) ?"
     r"(\d\d?(?:[:.h]\d\d(?::00)?)?(?: ?[ap]\.?m\.?)?|\d{4}|noon|midnight)\W*$"
 )
 _HOURS, _MINUTES = r"(?:h\b|hours?|hrs?|stunden|heures|horas|uur|ore|小时)", r"(?:min\w*|'|分钟?)"
@@ -28,7 +28,8 @@ _SPELT_S = {
 _FILLERS = (
     "and then every each at the same these following minutes mins past times intervals interval of until till to up "
     "trains train service services run runs continue continuing repeat repeats repeated repeating thereafter a an "
-    "und dann weiter alle jede bis takt im et puis toutes les jusqu à cada hasta y elke tot ogni fino 每隔 每 至"
+    "und dann weiter alle jede bis takt im et puis toutes les jusqu à cada hasta y elke tot ogni fino "
+    "las luego poi daarna 每隔 每 至"
 )
 
 

@@ -16,7 +16,9 @@ _EVENT_LAST = re.compile(
     rf"(.+?)(?:[\s_(（{{/:,.-]+|(?<=[a-z])(?=Arr|Dep))({_SURE}|an?|ab|d|[到发發开開着発])[)）.]*", re.DOTALL
 )
 _ANY_LAST = re.compile(r"(.+?)[\s_(（/:-]+([^\s_(（/:-]+)[)）.]*|(.+?)(到达|到達|出发|出發|[到发發开開着発])")
-_SIGNS = re.compile(r"^[*†‡§¶#↓↑▼]+ ?|(?: ?[*†‡§¶#^↓↑▼¹²³⁰-⁹ᵃ-ᶻ♿✈※◆●■▲★\ufe0f]| ?[″〃]| ?\.{2,}| ?…| \.)+$")
+_SIGNS = re.compile(
+    r"^[*†‡§¶#↓↑▼]+ ?|(?: ?[*†‡§¶#^↓↑▼¹²³⁰-⁹ᵃ-ᶻ♿✈※◆●■▲★\ufe0f]| ?[″〃]| ?\.{2,}| ?…| \.|(?<=[a-z]{2}) ?\([a-z]\))+$"
+)
 _BRACKETED = re.compile(r"(.+?)(?: ?[(\[](?:\w{1,2}|[a-z][a-z .]+)[)\]]| [a-z]|\.[12])")
 _PLATFORM = re.compile(
     r",? ?[(\[]?\b(?:(?i:(?:platform|plat\.?|track|gleis|voie) ?\d\d?[a-z]?|(?:north|south|east|west|in|out)bound)"
@@ -111,7 +113,8 @@ def split_events(names: Sequence[str], headings: Headings) -> list[tuple[str, st
         led = (rest, event(lead, headings)) if rest and len(lead) > 3 and event(lead, headings) else sure[-1]
         possible.append(lettered.get(name) or ((other[1] or other[3], said) if other and said else led))
     pairs = [(a, b) for a, b in pairwise(possible) if a[0] == b[0] and {a[1], b[1]} == {"arrival", "departure"}]
-    return possible if pairs and not re.search(r"\b[AD]$", " ".join(names[:1])) else sure
+    is_marked = bool(pairs) or bool(lettered)
+    return possible if is_marked and not re.search(r"\b[AD]$", " ".join(names[:1])) else sure
 
 
 def _by_own_letters(names: list[str], headings: Headings) -> dict[str, tuple[str, str]]:
@@ -127,7 +130,11 @@ def _by_own_letters(names: list[str], headings: Headings) -> dict[str, tuple[str
                 found = {p[0]: (p["name"], events[p["letters"]]) for p in parts if p and p["letters"] in events}
                 # A town's two stations may have abbreviations that no others have.
                 return found if len(found) > 2 or max(map(len, letters)) < 3 else {}
-    return {}
+    # Dutch tables mark the two ends so, also where no station has both rows.
+    ends = [re.fullmatch(rf"(.+) {letter}", name) for letter, name in zip("VA", names[:1] + names[-1:], strict=False)]
+    return {
+        end[0]: (end[1], said) for end, said in zip(ends, ("departure", "arrival"), strict=False) if end and all(ends)
+    }
 
 
 class Spellings:

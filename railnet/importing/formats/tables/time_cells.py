@@ -117,6 +117,7 @@ def _drop_train_numbers(sheet: Sheet, sure: Mask, bare: Mask) -> None:
                 sheet, above, row, columns
             )
             is_header &= not corner or not sheet.notation.usual_shape or not _runs_along(sheet, row, columns)
+            is_header &= not _has_same_steps(sheet, above, row)
             # "And every hour until" leads to the last train.
             words = " ".join(sheet.cells[above + 1 : row][filled[above + 1 : row]].tolist())
             is_header &= not is_repeat(words) or gives_end(words) or not _runs_along(sheet, row, columns)
@@ -145,6 +146,16 @@ def _runs_along(sheet: Sheet, row: int, columns: Mask) -> bool:
     """Whether a row could be one train's times. Train numbers are closer together, or further apart."""
     steps = np.abs(np.diff([sheet.notation.times[cell][0] for cell in sheet.cells[row, columns]]))
     return bool(len(steps)) and 120 < steps.max() <= NEXT_CALL_S
+
+
+def _has_same_steps(sheet: Sheet, above: int, row: int) -> bool:
+    """Whether a row goes from time to time as one above does. Its first cell may be a train's number."""
+    times, first = sheet.notation.times, _first(sheet.cells[row] != "")
+    pairs = [(a, b) for a, b in sheet.cells[[above, row], first + 1 :].T.tolist() if a in times and b in times]
+    if pairs and all(re.search("[.,h]", cell) for _, cell in pairs):
+        return True  # no train is called 9.12
+    usual, own = (np.diff([times[pair[side]][0] for pair in pairs]) for side in (0, 1))
+    return bool(len(own)) and bool(sheet.notation.usual_shape) and bool((4 * np.abs(own - usual) < np.abs(usual)).all())
 
 
 def steps_on(sheet: Sheet, row: int, later: int, columns: Mask | list[int], *, most: bool = False) -> bool:

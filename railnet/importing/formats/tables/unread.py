@@ -33,7 +33,7 @@ _OF_DATES = re.compile(r"(?i)date|datum|日期")
 _VALID = re.compile(r"\b(?:[Vv]alid|VALID|[Ee]ffective|EFFECTIVE)\b")
 _PAGE = re.compile(r"(?i)\bcont(?:inued|'?d)?\b|^(?:page|table) \d+$")
 _SYMBOL = re.compile(r"[?\u25a0-\u27bf\U0001f300-\U0001faff]|^[*†‡§¶#]+$")
-_ORNAMENTS = ".… ″〃↓↑▼♿✈\ufe0f"
+_ORNAMENTS = '.… "″〃↓↑▼♿✈\ufe0f'
 
 
 def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:

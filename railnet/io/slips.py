@@ -1,0 +1,68 @@
+"""What a network's folder may hold by the rules, but was more likely not meant."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from railnet.io.tables import normal_heading
+from railnet.io.timetables import IMPOSSIBLE_KMH, KM_IN_NO_TIME
+from railnet.model.calls import Ints
+from railnet.model.network import Network, is_typed
+from railnet.phrases import listed, quoted, some
+
+_CRAWLING_KMH, _LONG_RUN_S = 5, 2 * 3600
+# Rounding to the minute can shorten a run by so much.
+_ROUNDING_S = 60
+_INTERVALS = ("departure_headway", "arrival_headway", "pass_depart", "arrive_pass", "depart_arrive", "min_turn")
+_MOST_MINUTES = 10
+_OF_RUNNING = ("days", "day", "running_days", "runs", "cancelled", "canceled")
+
+
+def unread_files(files: Mapping[str, Path], known: Iterable[str]) -> Iterator[str]:
+    """A workbook beside its CSV file, and names such as rules.toml.txt. ``files`` go by their names in lower case."""
+    for own in known:
+        stem, _, suffix = own.partition(".")
+        read = [name for name in (own, f"{stem}.xlsx" * (suffix == "csv")) if name in files]
+        like = [name for name in files if name in (f"{own}.txt", f"{own}.{suffix}", f"{stem}.txt", f"{stem}.xls")]
+        remedy = f"Remove {own} if it is out of date" if read else f"Save it as {own} if it is meant"
+        yield from (f"{files[name].name} is not read. {remedy}." for name in (read[1:] if read else like))
+
+
+def slips(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
+    """``rows`` has each call's row in the file ``timetable``, or -1 if it is derived."""
+    yield from _odd_runs(network, timetable, rows)
+    if short := [rule for rule in _INTERVALS if 0 < getattr(network.rules, rule) <= _MOST_MINUTES]:
+        yield f"rules.toml gives {_MOST_MINUTES} s or less for {listed(short)}. Its times are seconds, not minutes."
+    for name, table in ((timetable, network.timetable), ("trains.csv", network.trains)):
+        for column in (column for column in table if normal_heading(str(column)) in _OF_RUNNING):
+            yield f"{name}: the column {quoted(str(column))} is kept but not used. Every train of a network runs."
+    marked = [name for name in network.train_names if name.startswith("#")]
+    if 0 < len(marked) < len(network.train_names):
+        yield f"{timetable}: # begins no comment, so these are trains: {some(marked)}. Remove their rows if not."
+    if is_typed(network.sections, "single") and network.sections["single"].any() > network.segments["single"].any():
+        yield "sections.csv has single only in a section's last row. It tells of the segment that leaves a station."
+
+
+def _odd_runs(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
+    runs = np.flatnonzero(~network.calls.last)
+    km = network.segments["km"].to_numpy()[network.calls.segment[runs]]
+    planned_s = network.planned.arrival[runs + 1] - network.planned.departure[runs]
+    least_s = network.timetable["min_run"].to_numpy()[runs]
+
+    def is_too_fast(seconds: Ints) -> np.ndarray:
+        return np.asarray((km > KM_IN_NO_TIME) & (3600 * km > IMPOSSIBLE_KMH * (seconds + _ROUNDING_S)))
+
+    is_too_slow = (planned_s > _LONG_RUN_S) & (3600 * km < _CRAWLING_KMH * planned_s)
+    for is_odd, words, seconds, end in (
+        (is_too_fast(planned_s) | is_too_slow, "takes", planned_s, 1),
+        (is_too_fast(least_s) & (least_s > 0) & ~is_too_fast(planned_s), "has a min_run of", least_s, 0),
+    ):
+        if len(odd := np.flatnonzero(is_odd)):
+            call, more = runs[odd[0]], f" (and {len(odd) - 1:,} more)" * (len(odd) > 1)
+            train, segment = network.calls.train[call], network.calls.segment[call]
+            yield (
+                f"{timetable} row {next(row for row in rows[call + end :] if row >= 0)}{more}: train "
+                f"{network.train_names[train]} {words} {seconds[odd[0]]:,} s for the {km[odd[0]]:g} km of "
+                f"{network.spoken_segments[segment]}. Check that time, and km in sections.csv."
+            )
