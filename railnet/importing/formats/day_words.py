@@ -7,9 +7,9 @@ WORDS = {
     "1234567": "daily|dly|every ?day|all days|täglich|tgl|tous les jours|diario|dagelijks|dagligen|daglig|giornaliero"
     "|codziennie|每日|每天|毎日|天天|매일",
     "12345": "week ?days?|wkdy?s?|work(?:ing )?days?|laborables?|dias úteis|vardagar?|hverdager?|werkdagen|工作日|平日"
-    "|평일|ma ?(?:-|t/m) ?vr|lmxjv|l ?- ?v",
+    "|평일|(?<!de )semaine|ma ?(?:-|t/m) ?vr|lmxjv|l ?- ?v",
     "123456": "werktags?|ferial[ei]",
-    "67": "week-?ends?|wknds?|wochenende|fin(?:es)? de semana|[周週]末|双休日|土休日|土日祝?|주말",
+    "67": "week-?ends?|wknds?|wochenende|fin(?:es|s)? de sema(?:na|ine)|[周週]末|双休日|土休日|土日祝?|주말",
     "1": "mon(?:days?)?|montags?|lundis?|lunes|lunedì|segunda-feira|maandag|m[åa]ndag(?:ar|er?)?|月曜日?|월요일",
     "2": "tues?(?:days?)?|dienstags?|mardis?|martes|martedì|terça-feira|dinsdag|tir?sdag(?:ar|er?)?|火曜日?|화요일",
     "3": "wed(?:s|nesdays?)?|mittwochs?|mercredis?|miércoles|mercoledì|quarta-feira|woensdag|onsdag(?:ar|er?)?|水曜日?"
@@ -39,8 +39,8 @@ HOLIDAYS = (
     "(?:public |bank |legal )?hol(?:iday)?s|holiday|feiertag[se]?|(?:jours )?fériés|fêtes|festivos|节假日|假日|祝日?"
 )
 FILLERS = (
-    "only|and|also|runs?|operates?|operating|running|services?|on(?: a)?|for|every|valid|nur|und|et|du|le|y|星期|礼拜"
-    "|禮拜|每?[周週]|逢|开行|運転|及|和"
+    "only|and|also|runs?|operates?|operating|running|services?|on(?: a)?|for|every|valid|nur|und|et|du|le|en|y|星期"
+    "|礼拜|禮拜|每?[周週]|逢|开行|運転|及|和"
 )
 EXCEPT = (
     "except(?:ing)?|excl(?:ud(?:ing|es))?|exc?|(?:but |does |will |do )?not(?: (?:run(?:ning)?|operate))?|but"

@@ -88,6 +88,7 @@ _SPELLINGS = {
         "delay turnaround offset timingload "
         "passengers capacity unit forms boarding signon signoff checkin checkincloses shuttle fahrzeit reisezeit dauer "
         "gleis voie durée duración durata binario spoor raide peron reistijd czasjazdy restid sosta "
+        "duréedutrajet "
         "历时 歷時 运行时间 運行時間 行车时间 行車時間 行駛時間 停留 停留时间 停车时间 站台 月台 股道 票价 "
         "所要時間 番線"
     ),
@@ -95,9 +96,10 @@ _SPELLINGS = {
 _NO_HEADING = re.compile(r"[A-Z]?[0-9][0-9:.]+")
 # Headings of times that are no part of the timetable.
 _STAMP = re.compile(
-    r"(?:last |date |time )?(?:printed|updated?|generated|created|exported|revised|issued|modified|as of|compiled"
-    r"|page \d+|prepared|produced|downloaded|retrieved|saved|published(?![ _](?:arr|dep|time))"
-    r"|(?:timetable )?(?:valid|effective) \w+|stand:|gedruckt|打印|更新|制表)(?![a-z])",
+    r"(?:last |date |time )?(?:printed|updated?|generated|created|exported|revised|issued|modified|compiled"
+    r"|(?:correct |current )?as (?:of|at)|page \d+|prepared|produced|downloaded|retrieved|saved"
+    r"|published(?![ _](?:arr|dep|time))|(?:timetable )?(?:valid|effective) \w+|stand:"
+    r"|gedruckt|打印|更新|制表)(?![a-z])",
     re.IGNORECASE,
 )
 _VEHICLE = "(?:bus(?:es)?|coach|ferry|boat|ship|tram|taxi|shuttle|flight)"

@@ -797,6 +797,9 @@ def test_a_table_without_an_afternoon_is_said_to_be_the_mornings(typed):
         "平日 / 車次,Ash,Elm / 5,7:00,7:10 / 假日 / 1,8:00,8:10 / 3,9:00,9:10",
         "Trein,1,3 / Ash V,8u00,9u00 / Elm A,8u10,9u10",
         'Station,1,3 / Ash,8.00 am,9.00 am / Elm,"8.10 ""","9.10 """',
+        "Du lundi au vendredi / Gare;5 / Ash;7h00 / Elm;7h10 / Le dimanche / Gare;1;3 / Ash;8h00;9h00 / Elm;8h10;9h10",
+        "Train;Jours;Ash;Elm / 1;fin de semaine;8:00;8:10 / 3;Dim;9:00;9:10 / 5;en semaine;9:30;9:40",
+        "Station,1,3 / Ash,8.00,9.00 / Elm,8.10,9.10 / Correct as of,12.03.2026,14.30",
         "Effective 5 January 2026 / Train,,1,3 / Ash,dep,8:00,9:00 / Elm,arr,8:10,9:10",
     ],
 )

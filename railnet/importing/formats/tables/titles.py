@@ -14,12 +14,13 @@ from railnet.importing.formats.tables.sheet import ALL, Sheet
 from railnet.model.names import whole_number
 
 _DIRECTION = re.compile(
-    r"\b(?:(?:north|south|east|west|in|out)-?(?:bound|wards?)|read (?:down|up)|towards?|direction|richtung)\b|[上下]行"
-    r"|^(?:up|down|return|outward)(?: trains| line)?$|^to \w|[南北][下上]|[上下]り",
+    r"\b(?:(?:north|south|east|west|in|out)-?(?:bound|wards?)|read (?:down|up)|towards?|direction|\w*richtung)\b"
+    r"|[上下]行|^(?:up|down|return|outward)(?: trains| line)?$|^to \w|[南北][下上]|[上下]り",
     re.IGNORECASE,
 )
 _KEY = rf"[(\[]?([^\w\s]{{1,3}}|[a-zA-Z]{{1,2}}|\d(?! (?i:{MONTH}))|[¹²³⁰-⁹ᵃ-ᶻ])[)\]]?"
 _LEGEND = re.compile(rf"(?:(?i:notes?|key):? )?{_KEY}(?: ?[=:–—-] ?| +|(?<=\W))([^\W\d].{{2,}})", re.DOTALL)
+_NO_KEYS = ("ex", "to", "up", "on", "no", "mo", "sa", "su", "we", "du", "le", "en", "de")
 _BEFORE_DATE = re.compile(
     rf"^(?i:(?:timetable|schedule|trains|service|date)(?: for| on|:)? )?(?:{WEEKDAY},? (?=\d|{MONTH}))?", re.IGNORECASE
 )
@@ -39,7 +40,7 @@ TRAIN_IN_TITLE = re.compile(
     r"(?:(?i:train|service|zug|车次|車次)\W*(?:(?i:no|nr|number)\W+)?)?([A-Z]{0,4} ?\d\w*)([ :,].*)?"
 )
 _OF_DAYS = re.compile(r"(?i)freq\w*\.?|operation|operating|calendar|when")
-_OF_TITLES = "to from via and und et for of line schedule times public bank holiday holidays"
+_OF_TITLES = "to from via and und et du le en for of line schedule times public bank holiday holidays"
 _PERIOD = re.compile(
     rf"{MONTH}(?:[ry]|uary|ruary|ch|il|e|ust|tember|ober|ember)?|spring|summer|autumn|fall|winter|school|term|alternate"
     r"|first|second|third|last|some|certain|special",
@@ -60,7 +61,7 @@ def is_page(title: str) -> bool:
 def is_legend(cells: Sequence[str]) -> bool:
     """Whether a row's cells explain a footnote, as in "* Saturdays only"."""
     found = _LEGEND.fullmatch(" ".join(cells)[:300]) if len(cells) <= 3 else None
-    return bool(found and found[1].lower() not in ("ex", "to", "up", "on", "no", "mo", "sa", "su", "we"))
+    return bool(found and found[1].lower() not in _NO_KEYS)
 
 
 def is_title_of_days(cells: Sequence[str]) -> bool:

@@ -58,7 +58,8 @@ def flag_unread(sheet: Sheet, trains: list[Listed], notes: Notes) -> None:
     flag(
         sheet.open_where(lambda cell: sheet.is_label(cell) and _changes_trains(cell))
         | sheet.where(routes.__contains__),
-        "These notes may say when trains run, and were not applied: {}.",
+        "These notes may say when trains run, and were not applied: {}. If they do, give the trains a row or column "
+        "headed Days.",
     )
     flag(
         sheet.where(notes.over_days.__contains__),
