@@ -22,7 +22,7 @@ from railnet.model.plan import timetable_table
 from railnet.model.settings import Settings
 from railnet.search.budget import Budget
 from railnet.search.exact.constraints import obey_rules
-from railnet.search.exact.domains import domains_within, earliest_times
+from railnet.search.exact.domains import domains_within
 from railnet.search.exact.model import PlanModel
 from railnet.search.exact.objective import minimise_delay
 from railnet.search.exact.prover import Proof, prove
@@ -34,7 +34,7 @@ _LONGEST_WAIT_S = 4 * 3600
 
 
 def from_nothing(statement: Statement, budget: Budget) -> Proof | None:
-    calls, earliest, known = statement.calls, earliest_times(statement), statement.timetable(statement.scenario.known)
+    calls, earliest, known = statement.calls, statement.earliest, statement.timetable(statement.scenario.known)
     latest = earliest + _LONGEST_WAIT_S * ~np.c_[calls["arrived"], calls["departed"]]
     plan = PlanModel(statement, domains_within(statement, earliest, latest, np.ones(len(calls), bool)))
     obey_rules(plan, None)

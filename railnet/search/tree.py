@@ -260,6 +260,9 @@ class SearchTree:
     def leaf(self) -> Leaf:
         """The plan at the present node."""
         timetable = table(Timing, len(self.state.calls), self.state.calls)
+        # The kernel's departure from a last call means nothing, and would make almost every train count as changed.
+        last = self.problem.statement.calls["last"]
+        timetable["departure"][last] = timetable["arrival"][last]
         scores = self.problem.scores(timetable, self.nodes[self.node])
         hours, counters = objective_h(scores, self.problem.statement.objective), self.counters
         ties = int(counters.weighted), int(counters.tie_break)

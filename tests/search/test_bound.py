@@ -9,7 +9,6 @@ import pytest
 import railnet
 from railnet.model.placing import place
 from railnet.model.scores import objective_h
-from railnet.search.exact.domains import earliest_times
 from railnet.search.exact.lagrangian import lagrangian_bound_s
 from railnet.search.exact.paths import LONG_STOP, SHORT_STOP
 from railnet.search.exact.relaxation import relax
@@ -93,7 +92,7 @@ def test_it_prices_the_queue_behind_a_blockage():
     network = builders.network(trains, running_buffer_percent=0)
     result = railnet.reschedule(network, railnet.Blockage("A", "B", start="8:00", minutes=30), objective="final-delay")
     statement = state_rules(result.scenario, "final-delay")
-    assert (cost_s(statement, earliest_times(statement)), result.plan.scores.final_delay_s) == (3600, 4320)
+    assert (cost_s(statement, statement.earliest), result.plan.scores.final_delay_s) == (3600, 4320)
     assert 4200 < 3600 * bound_h(result) <= 4320
 
 
@@ -113,5 +112,5 @@ def test_on_a_large_case_it_covers_every_plan():
     result = railnet.reschedule(network, blockage, method="exact", budget=2000)
     statement = state_rules(result.scenario)
     assert result.search.scope == ""
-    alone_h = cost_s(statement, earliest_times(statement)) / 3600
+    alone_h = cost_s(statement, statement.earliest) / 3600
     assert alone_h < result.search.lower_bound_h <= result.plan.scores.weighted_delay_h

@@ -22,7 +22,7 @@ from railnet.model.settings import Settings
 from railnet.search.budget import DEFAULT_BUDGET, Budget
 from railnet.search.exact import prover
 from railnet.search.exact.constraints import obey_rules
-from railnet.search.exact.domains import domains_of_better_plans, earliest_times
+from railnet.search.exact.domains import domains_of_better_plans
 from railnet.search.exact.model import PlanModel
 from railnet.search.statement.building import state_rules
 from railnet_fixtures.generate import FOLDER as YANGTZE
@@ -46,7 +46,7 @@ def solve(scenario, start, progress=None, **options):
 def model_around(scenario, incumbent):
     statement = state_rules(scenario, trains=np.ones(len(scenario.network.trains), bool))
     everything = np.ones(len(incumbent.stop), bool)
-    domains = domains_of_better_plans(statement, earliest_times(statement), statement.timetable(incumbent), everything)
+    domains = domains_of_better_plans(statement, statement.timetable(incumbent), everything)
     plan = PlanModel(statement, domains)
     obey_rules(plan, None)
     return plan

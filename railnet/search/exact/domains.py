@@ -9,8 +9,9 @@ from railnet.model.calls import Flags, Floats, Ints
 from railnet.model.clock import LATEST_S
 from railnet.search.statement.building import Statement
 from railnet.search.statement.costs import cost_s, events, threshold_s, weights
-from railnet.search.statement.records import ARRIVAL, DEPARTURE, Call, Effect, Timing, Window
-from railnet.search.tables import Table, rows
+from railnet.search.statement.earliest import without_idle_ends
+from railnet.search.statement.records import ARRIVAL, DEPARTURE, Timing
+from railnet.search.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,48 +47,9 @@ def grouped(keys: Ints, wanted: Flags) -> list[Ints]:
     return np.split(calls, np.flatnonzero(np.diff(keys[calls])) + 1) if len(calls) else []
 
 
-def earliest_times(statement: Statement) -> Ints:
-    """The soonest that each event could happen if its train were alone on the network."""
-    calls, windows = rows(Call, statement.calls), rows(Window, statement.windows)
-    soonest = events(statement.calls, "earliest_").tolist()
-    for index, call in enumerate(calls):
-        if call.last or calls[index + 1].arrived:
-            continue
-        own, (arrival_s, departure_s) = unavoidable_windows(call, windows), soonest[index]
-        if not (call.departed or call.first):
-            departure_s = max(departure_s, arrival_s + call.least_dwell * call.must_stop)
-        for window in own:
-            if window.effect == Effect.CLOSED and window.since <= departure_s < window.until:
-                departure_s = window.until
-        bounds = [_soonest_arrival(call, window, departure_s) for window in own]
-        soonest[index][DEPARTURE] = departure_s
-        soonest[index + 1][ARRIVAL] = max(soonest[index + 1][ARRIVAL], departure_s + call.least_run, *bounds)
-    return _without_idle_ends(statement, np.array(soonest, np.int64).reshape(-1, 2))
-
-
-def unavoidable_windows(call: Call, windows: list[Window]) -> list[Window]:
-    """A train that has not left can avoid what affects only one of several lines."""
-    line = call.given_line if call.departed or call.lines == 1 else 0
-    return [window for window in windows[call.first_window : call.end_window] if window.line in (0, line)]
-
-
-def _soonest_arrival(call: Call, window: Window, departure_s: int) -> int:
-    """The lesser of running into a window and waiting until it is over, where the train has that choice."""
-    if not window.since <= departure_s < window.until or departure_s + call.least_run <= window.clear_by:
-        return 0
-    held_s = max(departure_s + window.least_run, window.not_before)
-    may_wait = call.reversible or not call.departed
-    return min(held_s, window.end + call.least_run) if may_wait else held_s
-
-
-def _without_idle_ends(statement: Statement, times_s: Ints) -> Ints:
-    first, last = statement.calls["first"], statement.calls["last"]
-    times_s[first, ARRIVAL], times_s[last, DEPARTURE] = times_s[first, DEPARTURE], times_s[last, ARRIVAL]
-    return times_s
-
-
-def domains_of_better_plans(statement: Statement, earliest: Ints, incumbent: Table[Timing], free: Flags) -> Domains:
+def domains_of_better_plans(statement: Statement, incumbent: Table[Timing], free: Flags) -> Domains:
     """Domains for the ``free`` calls' trains that hold every plan no dearer than the incumbent, without the others."""
+    earliest = statement.earliest
     # The second covers floating-point error, so that the incumbent itself is never cut off.
     room_s = cost_s(statement, events(incumbent)) - cost_s(statement, earliest) + 1
     calls, latest = statement.calls, earliest.copy()
@@ -105,7 +67,7 @@ def domains_of_better_plans(statement: Statement, earliest: Ints, incumbent: Tab
 def domains_within(statement: Statement, earliest: Ints, latest: Ints, present: Flags) -> Domains:
     """Every choice that the statement leaves open, between these times."""
     calls = statement.calls
-    latest = _without_idle_ends(statement, np.minimum(latest, events(calls, "latest_")))
+    latest = without_idle_ends(calls, np.minimum(latest, events(calls, "latest_")))
     may_stop = calls["must_stop"] | calls["may_stop"] & (~calls["departed"] | calls["reversible"])
     line = np.where(calls["departed"] | calls["last"] | (calls["lines"] == 1), calls["given_line"], 0)
     return Domains(earliest, latest, calls["must_stop"], may_stop, line, present)

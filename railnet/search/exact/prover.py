@@ -19,7 +19,7 @@ from railnet.model.calls import Flags
 from railnet.model.settings import Settings
 from railnet.search.budget import Budget
 from railnet.search.exact.constraints import obey_rules
-from railnet.search.exact.domains import Domains, domains_of_better_plans, domains_within, earliest_times
+from railnet.search.exact.domains import Domains, domains_of_better_plans, domains_within
 from railnet.search.exact.model import PlanModel
 from railnet.search.exact.objective import minimise_changes, minimise_delay
 from railnet.search.exact.scope import changed_calls, is_workable, near_the_delay, whole_trains
@@ -64,8 +64,7 @@ class _Prover:
         self.statement, self.max_affected, self.solver = statement, max_affected, solver
         self.best = start
         self.scope = ""
-        self._earliest = earliest_times(statement)
-        self.bound_s = self.scoped_s = cost_s(self.statement, self._earliest)
+        self.bound_s = self.scoped_s = cost_s(self.statement, self.statement.earliest)
 
     def in_hours(self, bound_s: float) -> float:
         if self.meets(bound_s):
@@ -75,9 +74,9 @@ class _Prover:
     def run(self) -> None:
         if self.meets(self.bound_s) or self.solver.exhausted:
             return
-        calls, everything = self.statement.calls, np.ones(len(self._earliest), bool)
+        calls, everything = self.statement.calls, np.ones(len(self.best), bool)
         if (calls["last"] & ~calls["arrived"]).sum() <= _SMALL_NETWORK_TRAINS:
-            domains = domains_of_better_plans(self.statement, self._earliest, self.best, everything)
+            domains = domains_of_better_plans(self.statement, self.best, everything)
             if is_workable(self.statement, domains):
                 self._solve_whole(domains)
                 return
@@ -91,7 +90,7 @@ class _Prover:
         self._adopt(found)
 
     def _solve_near_the_delay(self) -> None:
-        domains, scope = near_the_delay(self.statement, self._earliest, self.best)
+        domains, scope = near_the_delay(self.statement, self.best)
         found, bound_s = self._minimise(domains)
         if bound_s > self.bound_s + _PRECISION_S:
             self.scope, self.scoped_s = scope, bound_s
@@ -100,7 +99,7 @@ class _Prover:
     def _lift_restriction(self) -> None:
         free = whole_trains(self.statement, changed_calls(self.statement, self.best))
         while not (self.meets(self.bound_s) or self.solver.exhausted):
-            domains = domains_of_better_plans(self.statement, self._earliest, self.best, free)
+            domains = domains_of_better_plans(self.statement, self.best, free)
             if not is_workable(self.statement, domains):
                 return
             found, bound_s = self._minimise(domains)
@@ -135,7 +134,7 @@ class _Prover:
     def _adopt(self, found: Table[Timing]) -> None:
         if not self.meets(self._cost_s(found)):
             self.best = found
-            self.best = self._tidy(found, np.ones(len(self._earliest), bool))
+            self.best = self._tidy(found, np.ones(len(self.best), bool))
 
     def _tidy(self, times: Table[Timing], present: Flags) -> Table[Timing]:
         """The timetable nearest to the planned one that is nowhere later than this one."""
@@ -145,7 +144,7 @@ class _Prover:
         calls, now = self.statement.calls, events(times)
         is_fact = np.c_[calls["arrived"], calls["departed"]]
         latest = np.where(free[:, None] & ~is_fact, np.maximum(now, events(calls, "planned_")), now)
-        domains = domains_within(self.statement, np.where(free[:, None], self._earliest, now), latest, present)
+        domains = domains_within(self.statement, np.where(free[:, None], self.statement.earliest, now), latest, present)
         plan = self._model(replace(domains, may_stop=times["stop"], line=times["line"].astype(np.int64)), times)
         minimise_changes(plan)
         solver, status = self.solver.brief().solve(plan)

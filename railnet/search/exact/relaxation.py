@@ -5,7 +5,6 @@ import numpy as np
 from railnet.model.calls import Flags, Floats, Ints
 from railnet.search.exact.cliques import find_cliques
 from railnet.search.exact.cuts import Cuts
-from railnet.search.exact.domains import earliest_times, unavoidable_windows
 from railnet.search.exact.paths import (
     LONG_STOP,
     SHORT_STOP,
@@ -20,6 +19,7 @@ from railnet.search.exact.paths import (
 from railnet.search.exact.spacing import Spacing
 from railnet.search.statement.building import Statement
 from railnet.search.statement.costs import events, threshold_s, weights
+from railnet.search.statement.earliest import unavoidable_windows
 from railnet.search.statement.records import DEPARTURE, NEVER, Call, Effect, Timing, Window
 from railnet.search.tables import Table, joined, rows, table
 
@@ -32,7 +32,7 @@ _MOST_PRICES, _MOST_CELLS = 1_000_000, 10_000_000
 
 def relax(statement: Statement, spacing: Spacing, incumbent: Table[Timing]) -> tuple[Relaxation, Floats, float]:
     """The relaxation, the capacity that goes with each price, and what the past costs."""
-    calls, earliest, times = statement.calls, earliest_times(statement), events(incumbent)
+    calls, earliest, times = statement.calls, statement.earliest, events(incumbent)
     planned, weight, free_s = events(calls, "planned_").ravel(), weights(statement).ravel(), threshold_s(statement)
     is_open = ~np.c_[calls["arrived"] | calls["first"], calls["last"] | np.roll(calls["arrived"], -1)].ravel()
     late = (times.ravel() > planned) & is_open

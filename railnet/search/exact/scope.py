@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railnet.model.calls import Flags, Ints
+from railnet.model.calls import Flags
 from railnet.search.exact.domains import Domains, domains_of_better_plans, grouped
 from railnet.search.statement.building import Statement
 from railnet.search.statement.costs import events
@@ -34,11 +34,11 @@ def changed_calls(statement: Statement, times: Table[Timing]) -> Flags:
     return changed
 
 
-def near_the_delay(statement: Statement, earliest: Ints, start: Table[Timing]) -> tuple[Domains, str]:
+def near_the_delay(statement: Statement, start: Table[Timing]) -> tuple[Domains, str]:
     """Domains around the starting plan, and the sentence that names this restriction."""
     start_s = events(start)
     free = whole_trains(statement, changed_calls(statement, start) | _near_late_runs(statement, start))
-    wide = domains_of_better_plans(statement, earliest, start, free)
+    wide = domains_of_better_plans(statement, start, free)
     held = replace(
         wide,
         must_stop=np.where(free, wide.must_stop, start["stop"]),

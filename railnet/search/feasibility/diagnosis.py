@@ -16,7 +16,6 @@ from railnet.model.pins import PlacedPin
 from railnet.model.scenario import Scenario
 from railnet.model.settings import Settings
 from railnet.phrases import listed
-from railnet.search.exact.domains import earliest_times
 from railnet.search.feasibility.safe_plans import safe_plan
 from railnet.search.kernel.records import Policy
 from railnet.search.problem import Problem, formulate
@@ -124,7 +123,7 @@ def _finds_plan(tree: SearchTree) -> bool:
 
 def _has_no_plan(tree: SearchTree) -> bool:
     statement = tree.problem.statement
-    if (earliest_times(statement) > events(statement.calls, "latest_")).any():
+    if (statement.earliest > events(statement.calls, "latest_")).any():
         return True
     leaf = tree.hold_to_latest_times().first_plan(Policy.EVERY, _PROOF_BACKJUMPS)
     if leaf:

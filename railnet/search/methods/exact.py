@@ -42,9 +42,7 @@ def search_exactly(task: Task) -> Outcome:
     # Setting up the model and the bound cannot be cut short, and takes about as long as the baselines.
     if budget.seconds + baselines_s > budget.time_limit:
         task = replace(task, budget=replace(budget, time_limit=budget.seconds))
-    # The kernel's departure from a last call means nothing, and would make almost every train count as changed.
-    statement, plans = task.problem.statement, start.plans
-    incumbent = statement.timetable(statement.times(plans[0].timetable))
+    plans, incumbent = start.plans, start.plans[0].timetable
     proof = _prove_and_bound(task, incumbent)
     if not same_rows(proof.timetable, incumbent):
         found = start.tree.follow(proof.timetable)

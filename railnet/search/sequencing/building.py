@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from railnet.model.calls import Flags, Ints
-from railnet.search.exact.domains import earliest_times
+from railnet.model.overtakes import overtakes
 from railnet.search.sequencing.beam import BEAM_WIDTH
 from railnet.search.sequencing.records import CELLS, Counters, Label, Line, Sequences, Visit
 from railnet.search.sequencing.running import tabulate_costs
@@ -93,9 +93,8 @@ def _visits(statement: Statement, start: Table[Timing], line: Ints, cell_s: int)
     stays = statement.resources[statement.claims["resource"][calls["stay"]]]
     begins = calls["first"] | np.roll(line == NONE, 1) | (calls["section"] != np.roll(calls["section"], 1))
     part = np.cumsum(begins) - 1
-    planned = np.bincount(part, calls["planned_overtakes"] * ~calls["departed"] - _overtakes_so_far(statement, start))[
-        part
-    ]
+    credit = calls["planned_overtakes"] * ~calls["departed"] - _overtakes_so_far(statement, start)
+    planned = np.bincount(part, credit)[part]
     return table(
         Visit,
         len(calls),
@@ -116,13 +115,13 @@ def _visits(statement: Statement, start: Table[Timing], line: Ints, cell_s: int)
 
 def _overtakes_so_far(statement: Statement, start: Table[Timing]) -> Ints:
     """Those of each train that stands at a station now. The trains that have left it are in no sequence before it."""
-    calls, suffered = statement.calls, np.zeros(len(start), np.int64)
-    through, approach = ~calls["first"] & ~calls["last"], np.roll(calls["segment"], 1)
-    for call in np.flatnonzero(through & calls["arrived"] & ~calls["departed"]):
-        same_way = through & (calls["segment"] == calls["segment"][call]) & (approach == approach[call])
-        has_passed = calls["departed"] & (start["arrival"] > start["arrival"][call])
-        suffered[call] = (same_way & has_passed & (start["departure"] >= calls["delayed_until"][call])).sum()
-    return suffered
+    calls, times = statement.calls, statement.times(start)
+    places = np.full(len(times.stop), NONE)
+    places[statement.source] = np.arange(len(calls))
+    pairs = places[overtakes(statement.scenario.network.calls, times)]
+    slow, fast = pairs[(pairs != NONE).all(axis=1)].T
+    has_passed = calls["departed"][fast] & (start["departure"][fast] >= calls["delayed_until"][slow])
+    return np.bincount(slow[has_passed & ~calls["departed"][slow]], minlength=len(calls))
 
 
 def _places(visits: Table[Visit], lines: Table[Line], start: Table[Timing]) -> Table[Label]:
@@ -149,7 +148,7 @@ def favouring_the_punctual(state: Sequences, statement: Statement, start: Table[
     stakes = np.bincount(trains, (visits["arrival_weight"] + visits["departure_weight"]) * ~visits["departed"])
     is_late, is_late_anyway = (
         np.bincount(trains, (times - planned).max(axis=1) > threshold_s(statement)) > 0
-        for times in (events(start), earliest_times(statement))
+        for times in (events(start), statement.earliest)
     )
     typical = stakes[is_late].sum() / max(1, is_late.sum())
     ratios = np.where(is_late_anyway, 1, stakes / (_HIGH_STAKE * typical or math.inf))

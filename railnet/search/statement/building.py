@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import networkx as nx
@@ -16,6 +17,7 @@ from railnet.model.scenario import Scenario
 from railnet.model.separation import entry_headway_s, exit_headway_s
 from railnet.search.statement.calls import allow_reversing, state_calls, state_precedences
 from railnet.search.statement.districts import find_districts
+from railnet.search.statement.earliest import earliest_times
 from railnet.search.statement.records import (
     ARRIVAL,
     NONE,
@@ -52,6 +54,13 @@ class Statement:
     windows: Table[Window]
     precedences: Table[Precedence]
     districts: list[str]
+
+    @cached_property
+    def earliest(self) -> Ints:
+        """The soonest arrival and departure of each call, as two columns, if its train were alone."""
+        times_s = earliest_times(self.calls, self.windows)
+        times_s.flags.writeable = False
+        return times_s
 
     def times(self, timetable: Table[Timing]) -> Times:
         """The whole network's times, given those of the statement's calls."""
