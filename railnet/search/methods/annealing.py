@@ -50,17 +50,17 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (
-    _Stage(7, 8, (0.55, 0.1), 0.42, favours_the_punctual=True),
-    _Stage(10, 4, (0.16, 0.1), 0.5, favours_the_punctual=True),
-    _Stage(10, 4, (0.12, 0.07), 0.6, favours_the_punctual=False),
-    _Stage(NEVER, 2, (0.085, 0.015), 0.74, favours_the_punctual=False),
+    _Stage(7, 8, (0.55, 0.1), 0.34, favours_the_punctual=True),
+    _Stage(NEVER, 8, (0.12, 0.06), 0.56, favours_the_punctual=True),
+    _Stage(NEVER, 4, (0.08, 0.04), 0.71, favours_the_punctual=True),
+    _Stage(NEVER, 2, (0.05, 0.015), 0.83, favours_the_punctual=False),
 )
 # The kernel then anneals its plan from here.
 _AFTER_TEMPERATURE = 0.08
 # The last share of each stage is cold, so that chance does not decide which chains are the best.
 _QUENCH_SHARE, _QUENCH_TEMPERATURE = 0.06, 0.015
 # With fewer steps than this for each late call, a stage has fewer chains.
-_LEAST_STEPS_PER_LATE_CALL = 6000
+_LEAST_STEPS_PER_LATE_CALL = 3000
 _BACKJUMPS = 60
 # Explaining the best plan afterwards takes about so many times as long as reaching a known one.
 _TIMES_TO_EXPLAIN = 2
@@ -161,7 +161,7 @@ class Annealer:
         states, least_steps = [state], _LEAST_STEPS_PER_LATE_CALL * self._late_calls(start)
         favoured = favouring_the_punctual(state, self.problem.statement, start)
         for horizon, most, temperatures, until_used, favours in _STAGES:
-            if horizon < NEVER and self.used >= until_used:
+            if favours and self.used >= until_used:
                 continue
             pairs = min(most // 2, max(1, (until_used - self.used) * expected_steps(self.budget) // least_steps // 2))
             chains = [SequenceChain(state, self._seed()) for state in islice(cycle(states), 2 * int(pairs))]

@@ -21,7 +21,7 @@ from railnet.search.tree import copy_state, with_spare_arcs
 
 _FRONT_SLOTS = 24
 # What a label of the sequencing takes, in the kernel's steps.
-_STEPS_PER_LABEL = 2.5
+_STEPS_PER_LABEL = 2.25
 # The temperature falls, and the clock is read, between slices.
 _SLICE_STEPS, _LEAST_SLICES = 1_000_000, 16
 # A low guess at a chain's speed, by which a time limit is divided up.
