@@ -21,6 +21,7 @@ from railnet.io.limits import MOST_CALLS, MOST_STATIONS, check_count
 from railnet.io.lines import parse_sections, report_repeats
 from railnet.io.tables import read_table, table_by_roles
 from railnet.io.text import PathLike, warn_of_guess
+from railnet.model.track import track_graph
 from railnet.phrases import quoted
 
 _HEADINGS = {
@@ -34,6 +35,7 @@ _HEADINGS = {
     "shared": "shared",
 }
 _FAR_KM = 5
+_LEAST_SHARE, _ROUGH_KM = 0.8, 1
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
 _STATION_WORD = re.compile(r"(?<=.)(高[铁鐵]站|火?[车車]站|站|駅|\s(rail(way)? |train )?station|\sstn\.?)$")
 
@@ -160,6 +162,7 @@ def match_stations(source: Source, listed: StationList | None, sections: pd.Data
     source.station_order = [ids.get(key, key) for key in source.station_order]
     if sections is not None:
         source.sections = sections
+        _doubt_lengths(sections, source.stations, log)
         unmentioned = (key for key in on_sections if key not in matches.values())
         log.assume_of(unmentioned, "The timetable does not mention {}.", most=4)
     else:
@@ -185,6 +188,15 @@ def _doubt_list(
         "The list of stations moves {}. Check its lat and lon.",
         Rank.WAYS,
     )
+
+
+def _doubt_lengths(sections: pd.DataFrame, stations: dict[str, Station], log: Log) -> None:
+    short = {
+        f"{start} to {end}": (start, end)
+        for start, end, km in track_graph(sections).edges.data("km")
+        if km + _ROUGH_KM < _LEAST_SHARE * straight_km(stations[start], stations[end])
+    }
+    log.doubt_of(short, "These segments are shorter than the straight line: {}. Check that km is no miles.", Rank.WAYS)
 
 
 def _matches(own: dict[str, Station], known: dict[str, Station], log: Log) -> dict[str, str]:

@@ -8,13 +8,17 @@ from railnet.inference.trips import Call, Source, Trip, at
 from railnet.model.clock import DAY_S, LATEST_S, spoken_clock
 from railnet.model.names import distinct_names
 
+_LONG_STAND_S = 300
+
 
 def tidy(source: Source, log: Log) -> list[Trip]:
     """The trips whose times make sense, with both times or neither at each call and both at either end."""
-    trips, trimmed = [], []
+    trips, trimmed, standing = [], [], []
     on_sections = None if source.sections is None else set(source.sections["station"])
     for trip in source.trips:
         calls = _without_repeats(trip.calls)
+        if any(_LONG_STAND_S < call.times[-1] - call.times[0] for call in calls[:1] + calls[-1:] if call.times):
+            standing.append(trip.name)
         forward, fault = _run_forward(calls, source)
         if fault and on_sections is not None:
             # A slip in a row that is clipped away does not count.
@@ -27,6 +31,7 @@ def tidy(source: Source, log: Log) -> list[Trip]:
         else:
             trips.append(replace(trip, calls=forward))
     log.assume_of(trimmed, "Stops before a train's first time or after its last were dropped: {}.")
+    log.assume_of(standing, "The time that these trains stand at their first or last station was dropped: {}.")
     return trips
 
 

@@ -37,6 +37,13 @@ def slips(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
     for name, table in ((timetable, network.timetable), ("trains.csv", network.trains)):
         for column in (column for column in table if normal_heading(str(column)) in _OF_RUNNING):
             yield f"{name}: the column {quoted(str(column))} is kept but not used. Every train of a network runs."
+    ids, names = network.station_ids, network.stations["name"].tolist()
+    if twofold := set(ids).intersection(name for key, name in zip(ids, names, strict=True) if name != key):
+        yield f"stations.csv has {some(sorted(twofold))} as one station's id and another's name. The id counts."
+    km, opposite = network.segments["km"].to_numpy(), network.segments["opposite"].to_numpy()
+    for segment in np.flatnonzero((opposite >= 0) & (km > 2 * km[opposite] + KM_IN_NO_TIME))[:1].tolist():
+        lengths = f"{km[segment]:g} km, but {km[opposite[segment]]:g} km the other way"
+        yield f"sections.csv gives {network.spoken_segments[segment]} {lengths}. Check its km."
     marked = [name for name in network.train_names if name.startswith("#")]
     if 0 < len(marked) < len(network.train_names):
         yield f"{timetable}: # begins no comment, so these are trains: {some(marked)}. Remove their rows if not."

@@ -14,6 +14,7 @@ from railnet.model.network import Network
 from railnet.model.scenario import Incident, Scenario
 from railnet.phrases import some
 
+_LONG_BEFORE_S = 3600
 _ISO = re.compile(
     r"(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ] *)?(\d\d?)(:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII | re.IGNORECASE,
@@ -94,6 +95,9 @@ def other_day_notes(scenario: Scenario) -> Iterator[str]:
                     f"{incident.words}. At that time by the clock, but a day {day} in the timetable, it would meet "
                     f"{some(trains)}. If you mean those trains, start it at {start}."
                 )
+    for pin in (pin for pin in scenario.pins if pin.kind == "stop" and pin.time_s):
+        if pin.time_s < (planned_s := int(network.planned.departure[pin.call])) - _LONG_BEFORE_S:
+            yield f"{pin.words}. Its planned departure is much later, at {spoken_clock(planned_s)}."
     if now_s and now_s < network.planned.departure.min() and now_s + DAY_S <= network.planned.arrival.max():
         yield (
             f"Now, {spoken_clock(now_s)}, is before the first train. "

@@ -95,3 +95,11 @@ def test_a_changed_train_without_the_feeds_ids_is_warned_of(tmp_path):
     result = railnet.reschedule(network, railnet.Delay("1", "A", minutes=5), method="first-come")
     with pytest.warns(UserWarning, match="changes 1, for which"):
         railnet.export_result(result, "gtfs-rt", tmp_path / "updates.pb")
+
+
+def test_sections_in_miles_and_a_stand_at_the_origin_are_named(tmp_path):
+    feed = write_feed(tmp_path / "feed", {"1": "A 7:40-8:00, B 8:10"}, stops=STOPS.format("B,Birch,50.1,8,"))
+    (tmp_path / "line.csv").write_text("section,station,km\nm,A,0\nm,B,6.9\n")
+    report = railnet.import_network(feed, sections=tmp_path / "line.csv").report
+    assert "shorter than the straight line: A to B" in report
+    assert "first or last station was dropped: 1" in report

@@ -24,6 +24,7 @@ IN_UTC = f"{HEADER}\nT,Ash,,2026-07-05T23:20:00Z\nT,Bex,2026-07-05T23:40:00Z,\n"
         ("timetable", "NA,", "#NA,", "these are trains: #NA"),
         ("sections", "km\n", "km,Single track\n", "Did you mean 'single'"),
         ("sections", "km\nmain,Ash,0\nmain,Bex,30.5\nmain,Col,60", "km,single\nm,Ash,0\nm,Bex,30\nm,Col,60,1", "last"),
+        ("stations", "Colby,2", "Colby,2\nDun,Ash,1", "one station's id and another's name"),
         ("trains", "", "train,priority\n007,2", "Did you mean 'speed_grade'"),
     ],
 )
@@ -85,3 +86,14 @@ def test_a_plans_other_columns_are_named(read, files, tmp_path):
 def test_a_train_that_is_reported_far_too_early_is_named(read):
     actuals = pd.DataFrame({"train": ["NA"], "station": "Ash", "departure": "12:03"})
     assert "NA by 57 min" in " ".join(read_scenario(read(), now="13:05", actuals=actuals).notes)
+
+
+def test_a_segment_of_another_length_the_other_way_is_warned_of(read):
+    rows = ["m,down,Ash,0", "m,down,Bex,30", "m,down,Col,60", "b,up,Bex,0", "b,up,Ash,3"]
+    with pytest.warns(UserWarning, match="30 km, but 3 km the other way"):
+        read(sections="\n".join(["section,direction,station,km", *rows]))
+
+
+def test_a_stop_until_long_before_the_train_is_noted(read):
+    (note,) = read_scenario(read(), pins=railnet.StopPin("NA", "Bex", until="1:20"), now="12:00").notes[:1]
+    assert "much later, at 13:10" in note
