@@ -193,8 +193,8 @@ def _doubt_list(
 def _doubt_lengths(sections: pd.DataFrame, stations: dict[str, Station], log: Log) -> None:
     short = {
         f"{start} to {end}": (start, end)
-        for start, end, km in track_graph(sections).edges.data("km")
-        if km + _ROUGH_KM < _LEAST_SHARE * straight_km(stations[start], stations[end])
+        for start, end, segment in track_graph(sections).edges(data=True)
+        if segment["km"] + _ROUGH_KM < _LEAST_SHARE * straight_km(stations[start], stations[end])
     }
     log.doubt_of(short, "These segments are shorter than the straight line: {}. Check that km is no miles.", Rank.WAYS)
 

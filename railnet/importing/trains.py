@@ -17,7 +17,7 @@ def tidy(source: Source, log: Log) -> list[Trip]:
     on_sections = None if source.sections is None else set(source.sections["station"])
     for trip in source.trips:
         calls = _without_repeats(trip.calls)
-        if any(_LONG_STAND_S < call.times[-1] - call.times[0] for call in calls[:1] + calls[-1:] if call.times):
+        if any(call.times[-1] - call.times[0] > _LONG_STAND_S for call in calls[:1] + calls[-1:] if call.times):
             standing.append(trip.name)
         forward, fault = _run_forward(calls, source)
         if fault and on_sections is not None:
