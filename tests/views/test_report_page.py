@@ -60,6 +60,18 @@ def on_screen(page, chart, name, point=0):
     )
 
 
+def hover(page, name, text):
+    """Point at a trace until its label has this text. The point moves while the page is still being laid out."""
+    label = page.locator("#diagram .hovertext")
+    for _ in range(60):
+        page.mouse.move(0, 0)
+        page.mouse.move(*on_screen(page, "#diagram", name))
+        page.wait_for_timeout(250)
+        if text in "".join(label.all_text_contents()):
+            break
+    expect(label).to_contain_text(text)
+
+
 def test_the_first_screen_says_what_happened_what_to_do_and_what_it_saves(report, demo):
     summary = report.locator("#summary")
     expect(summary).to_be_in_viewport(ratio=1)
@@ -177,8 +189,7 @@ def test_names_with_markup_stay_text_and_the_other_direction_can_be_shown(open_p
     page = open_page(railnet.write_pages(marked_up, tmp_path)[0])
     page.fill("#find", MARKUP)
     expect(page.locator("#diagram .annotation-text").first).to_have_text(MARKUP)
-    page.mouse.move(*on_screen(page, "#diagram", "Added overtake"))
-    expect(page.locator("#diagram .hovertext")).to_contain_text(MARKUP)
+    hover(page, "Added overtake", MARKUP)
     expect(page.locator("#diagram .ytick").nth(1)).to_contain_text("<i>B")
     expect(page.locator("#summary")).to_contain_text(MARKUP)
     assert page.locator("img, u, main i, a[href=x], svg a[*|href=x]").count() == 0
