@@ -181,7 +181,21 @@ def _doubt_list(
         Rank.DETAIL,
     )
     used = {*matches.values(), *on_sections}
-    log.assume_of((key for key in listed.stations if key not in used), "No train calls at the listed stations {}.")
+    log.assume_of(
+        (key for key in listed.stations if key not in used),
+        "These rows of the list of stations were matched to no station of the timetable: {}.",
+    )
+    names = {station.name: key for key, station in own.items() if station.name}
+    given = {key: listed.stations[found].name for key, found in matches.items() if found in listed.stations}
+    log.doubt_of(
+        {
+            f"{key} as {name}": (matches[key],)
+            for key, name in given.items()
+            if names.get(name, key) != key and own[key].name != name
+        },
+        "The list of stations names {}, which in the timetable is another station. Check its ids.",
+        Rank.WAYS,
+    )
     apart_km = {key: straight_km(own[key], listed.stations.get(found)) for key, found in matches.items()}
     log.doubt_of(
         {f"{own[key].name or key} by {km:.0f} km": (matches[key],) for key, km in apart_km.items() if km > _FAR_KM},

@@ -31,6 +31,16 @@ def times_of_day(table: Table, day: Day) -> list[Ints]:
     if is_dated.any():
         first = np.where(is_dated, times, times.max() + 1).argmin()
         times[is_dated] += _shift_s(table.name, str(texts.flat[first]), int(times.flat[first]), day)
+        is_early = (is_dated & (times < 0)).any(axis=0)
+        table.report(
+            is_early,
+            lambda _: (
+                "this time is before the service day, which on the night that the clocks go back begins at 1:00. "
+                "Give the day before as date in network.toml, or write the times without a zone."
+            ),
+            alike=is_early.astype(object),
+        )
+        times[is_dated] = times[is_dated].clip(0)
     return list(times)
 
 
@@ -49,4 +59,4 @@ def _shift_s(name: str, text: str, read_s: int, day: Day) -> int:
         message = f"{name} begins on {own_date}, but the network's date is {date}. Its times count from {own_date}."
         warnings.warn(message, stacklevel=2)
         date = own_date
-    return max(0, since_day_start(moment, date, day.timezone)) - read_s
+    return since_day_start(moment, date, day.timezone) - read_s

@@ -7,7 +7,8 @@ import numpy as np
 
 from railnet.io.tables import normal_heading
 from railnet.io.timetables import IMPOSSIBLE_KMH, KM_IN_NO_TIME
-from railnet.model.calls import Ints
+from railnet.model.calls import Flags, Floats, Ints
+from railnet.model.clock import DAY_S
 from railnet.model.network import Network, is_typed
 from railnet.phrases import listed, quoted, some
 
@@ -44,11 +45,18 @@ def slips(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
     for segment in np.flatnonzero((opposite >= 0) & (km > 2 * km[opposite] + KM_IN_NO_TIME))[:1].tolist():
         lengths = f"{km[segment]:g} km, but {km[opposite[segment]]:g} km the other way"
         yield f"sections.csv gives {network.spoken_segments[segment]} {lengths}. Check its km."
+    starts_s = network.planned.departure[network.calls.first]
+    if late := [network.train_names[train] for train in np.flatnonzero(starts_s > np.median(starts_s) + 2 * DAY_S)]:
+        yield f"{timetable} has trains that begin days after the others: {some(late)}. Check their dates."
     marked = [name for name in network.train_names if name.startswith("#")]
     if 0 < len(marked) < len(network.train_names):
         yield f"{timetable}: # begins no comment, so these are trains: {some(marked)}. Remove their rows if not."
     if is_typed(network.sections, "single") and network.sections["single"].any() > network.segments["single"].any():
         yield "sections.csv has single only in a section's last row. It tells of the segment that leaves a station."
+
+
+def is_too_fast(km: Floats, seconds: Ints) -> Flags:
+    return np.asarray((km > KM_IN_NO_TIME) & (3600 * km > IMPOSSIBLE_KMH * (seconds + _ROUNDING_S)))
 
 
 def _odd_runs(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
@@ -57,13 +65,10 @@ def _odd_runs(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
     planned_s = network.planned.arrival[runs + 1] - network.planned.departure[runs]
     least_s = network.timetable["min_run"].to_numpy()[runs]
 
-    def is_too_fast(seconds: Ints) -> np.ndarray:
-        return np.asarray((km > KM_IN_NO_TIME) & (3600 * km > IMPOSSIBLE_KMH * (seconds + _ROUNDING_S)))
-
     is_too_slow = (planned_s > _LONG_RUN_S) & (3600 * km < _CRAWLING_KMH * planned_s)
     for is_odd, words, seconds, end in (
-        (is_too_fast(planned_s) | is_too_slow, "takes", planned_s, 1),
-        (is_too_fast(least_s) & (least_s > 0) & ~is_too_fast(planned_s), "has a min_run of", least_s, 0),
+        (is_too_fast(km, planned_s) | is_too_slow, "takes", planned_s, 1),
+        (is_too_fast(km, least_s) & (least_s > 0) & ~is_too_fast(km, planned_s), "has a min_run of", least_s, 0),
     ):
         if len(odd := np.flatnonzero(is_odd)):
             call, more = runs[odd[0]], f" (and {len(odd) - 1:,} more)" * (len(odd) > 1)

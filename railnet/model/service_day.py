@@ -84,6 +84,20 @@ def on_planned_day(times: Ints, planned: Ints) -> Ints:
     return np.where(times < DAY_S, times + DAY_S * np.maximum((planned - times + DAY_S // 2 - 1) // DAY_S, 0), times)
 
 
+def _clock_change_notes(network: Network) -> Iterator[str]:
+    """In the night that the clocks change, a time of the service day and the clock's can be an hour apart."""
+    if not (network.date and network.timezone) or not 1970 < network.date.year < 9999:
+        return
+    start, planned = day_start(network.date, network.timezone), network.planned
+    moments = (start + int(time_s) for time_s in (planned.departure.min(), DAY_S // 2, planned.arrival.max()))
+    offsets = {datetime.datetime.fromtimestamp(at, zoneinfo.ZoneInfo(network.timezone)).utcoffset() for at in moments}
+    if len(offsets) > 1:
+        yield (
+            "The clocks change while these trains run. As in GTFS, times count on from 12 hours before noon of "
+            f"{network.date}, so on the far side of the change they are an hour off the clock. Give those with a zone."
+        )
+
+
 def other_day_notes(scenario: Scenario) -> Iterator[str]:
     """A timetable that passes 24:00 has two times for one reading of the clock, and the user may mean the other."""
     network, now_s = scenario.network, scenario.stated_now_s
@@ -95,6 +109,7 @@ def other_day_notes(scenario: Scenario) -> Iterator[str]:
                     f"{incident.words}. At that time by the clock, but a day {day} in the timetable, it would meet "
                     f"{some(trains)}. If you mean those trains, start it at {start}."
                 )
+    yield from _clock_change_notes(network)
     for pin in (pin for pin in scenario.pins if pin.kind == "stop" and pin.time_s):
         if pin.time_s < (planned_s := int(network.planned.departure[pin.call])) - _LONG_BEFORE_S:
             yield f"{pin.words}. Its planned departure is much later, at {spoken_clock(planned_s)}."

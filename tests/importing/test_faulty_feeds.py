@@ -6,7 +6,8 @@ import pytest
 
 import railnet
 from railnet.io.feed_trips import feed_trips
-from tests.importing.feeds import diagram, write_feed
+from railnet.io.scenarios import read_scenario
+from tests.importing.feeds import CALENDAR, diagram, write_feed
 
 TRIPS = {"1": "A 8:00, B 8:10, C 8:20", "2": "A 9:00, B 9:10, C 9:20"}
 STOPS = "stop_id,stop_name,stop_lat,stop_lon,parent_station\nA,Ash,50.0,8,\n{}\nC,Cedar,50.2,8,\n"
@@ -55,7 +56,7 @@ def test_distances_of_the_up_track_that_run_backwards_are_doubted(tmp_path):
     for station, km in zip(content["line"]["stations"], (0, 55, 50, 60), strict=True):
         station["counter"] = km
     (tmp_path / "d.pyetgr").write_text(json.dumps(content))
-    assert "against 'licheng' from 乙 to 线路所" in railnet.import_network(tmp_path / "d.pyetgr").report
+    assert "unlike 'licheng' from 乙 to 线路所" in railnet.import_network(tmp_path / "d.pyetgr").report
 
 
 def test_a_diagrams_ring_and_the_keys_that_are_not_read_are_named(tmp_path):
@@ -86,7 +87,7 @@ def test_what_a_list_of_stations_adds_in_vain_is_named(tmp_path):
     feed = write_feed(tmp_path / "feed", TRIPS, stops=STOPS.format("B,Birch,50.1,8,"))
     (tmp_path / "list.csv").write_text("station,lat,lon,platforms\nA,50.06,8,3\nBx,,,4\n")
     report = railnet.import_network(feed, stations=tmp_path / "list.csv").report
-    assert all(said in report for said in ("column 'platforms'", "listed stations Bx", "moves Ash by 7 km"))
+    assert all(said in report for said in ("column 'platforms'", "timetable: Bx", "moves Ash by 7 km"))
 
 
 def test_a_changed_train_without_the_feeds_ids_is_warned_of(tmp_path):
@@ -103,3 +104,26 @@ def test_sections_in_miles_and_a_stand_at_the_origin_are_named(tmp_path):
     report = railnet.import_network(feed, sections=tmp_path / "line.csv").report
     assert "shorter than the straight line: A to B" in report
     assert "first or last station was dropped: 1" in report
+
+
+@pytest.mark.parametrize(("date", "listed", "expected"), [("2024-03-31", "25:30", 2.5), ("2024-10-27", "26:30", 1.5)])
+def test_the_day_before_the_clocks_change_has_23_or_25_hours(tmp_path, date, listed, expected):
+    calendar = CALENDAR + "s,1,1,1,1,1,1,1,20240101,20241231\n"
+    feed = write_feed(tmp_path, {"1": f"A {listed}, B {listed[:2]}:40"}, calendar=calendar)
+    network = railnet.import_network(feed, date=date).network
+    assert network.planned.departure.min() == expected * 3600
+    assert any("clocks change" in note for note in read_scenario(network, now="12:00").notes)
+
+
+def test_a_counter_of_zero_throughout_is_none(tmp_path):
+    content = diagram()
+    for station in content["line"]["stations"]:
+        station["counter"] = 0
+    (tmp_path / "d.pyetgr").write_text(json.dumps(content))
+    assert railnet.import_network(tmp_path / "d.pyetgr").network.segments["km"].min() == 10
+
+
+def test_a_list_that_swaps_two_names_is_doubted(tmp_path):
+    (tmp_path / "list.csv").write_text("id,name\nB,C town\nC,B town\n")
+    imported = railnet.import_network(write_feed(tmp_path / "feed", TRIPS), stations=tmp_path / "list.csv")
+    assert any("B as C town" in doubt for doubt in imported.doubts)

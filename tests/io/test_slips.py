@@ -97,3 +97,17 @@ def test_a_segment_of_another_length_the_other_way_is_warned_of(read):
 def test_a_stop_until_long_before_the_train_is_noted(read):
     (note,) = read_scenario(read(), pins=railnet.StopPin("NA", "Bex", until="1:20"), now="12:00").notes[:1]
     assert "much later, at 13:10" in note
+
+
+def test_a_time_before_the_service_day_moves_no_other(problems, read, tmp_path):
+    read()
+    (tmp_path / "network/network.toml").write_text('timezone = "Europe/London"\ndate = 2026-10-25')
+    (problem,) = problems(timetable=f"{HEADER}\nT,Ash,,2026-10-24T23:20:00Z\nT,Bex,2026-10-25T00:40:00Z,\n")
+    assert problem.startswith("timetable.csv row 2: this time is before the service day")
+
+
+def test_a_reported_run_at_an_impossible_speed_is_named(read):
+    actuals = pd.DataFrame(
+        {"train": "NA", "station": ["Ash", "Bex"], "time": ["13:09", "13:10"], "arrival": ["", "13:10"]}
+    )
+    assert "impossible speed, by NA" in " ".join(read_scenario(read(), now="13:15", actuals=actuals).notes)

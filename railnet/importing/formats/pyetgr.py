@@ -95,14 +95,10 @@ def read_pyetgr(path: Path, options: Options, log: Log) -> Source:
 
 
 def _doubt_lines(lines: list[_Line], laid: set[str], log: Log) -> None:
+    hops = (hop for line in lines for hop in pairwise(line.places))
     log.doubt_of(
-        {
-            f"{start.name} to {end.name}": (start.id, end.id)
-            for line in lines
-            for start, end in pairwise(line.places)
-            if start.up_km is not None and end.up_km is not None and (end.up_km - start.up_km) * (end.km - start.km) < 0
-        },
-        "'counter' runs against 'licheng' from {}. Its difference was taken as the up track's length. Check both.",
+        {f"{start.name} to {end.name}": (start.id, end.id) for start, end in hops if _is_unlike(start, end)},
+        "'counter' is unlike 'licheng' from {}. Its difference was taken as the up track's length. Check both.",
         Rank.WAYS,
     )
     log.doubt_of(
@@ -112,6 +108,13 @@ def _doubt_lines(lines: list[_Line], laid: set[str], log: Log) -> None:
     )
     unserved = (place.name for line in lines for place in line.places if place.id not in laid)
     log.assume_of(unserved, "No train runs on the line at {}, so it is not in the network.")
+
+
+def _is_unlike(start: _Place, end: _Place) -> bool:
+    """Whether the up track runs the other way, or is less than half or more than twice as long."""
+    if start.up_km is None or end.up_km is None or start.up_km == end.up_km:
+        return False
+    return not 0.5 <= (end.up_km - start.up_km) / (end.km - start.km) <= 2
 
 
 def _check_trains(trains: list[object], ids: dict[str, str], file: str, options: Options) -> None:
@@ -274,11 +277,11 @@ def _ways(line: _Line, trips: list[Trip]) -> dict[str, list[_Place]]:
 
 
 def _by_up_track(places: list[_Place]) -> list[_Place]:
-    """A segment has the length that "counter" gives if both its ends have one, and else that of the down track."""
+    """A segment has the length that "counter" gives if its ends have two, and else that of the down track."""
     measured = [replace(place, km=place.km if place.up_km is None else place.up_km) for place in places[:1]]
     for start, end in pairwise(places):
         km = end.km - start.km
-        if start.up_km is not None and end.up_km is not None:
+        if start.up_km is not None and end.up_km is not None and start.up_km != end.up_km:
             km = math.copysign(max(abs(end.up_km - start.up_km), LEAST_KM), km)
         measured.append(replace(end, km=round(measured[-1].km + km, 6)))
     return measured

@@ -93,6 +93,12 @@ def _calls(
     table.text("stop_id", required=True)
     if table.problems:
         raise InputError(*table.problems)
+    is_dated = pd.Series(table.text("departure_time")).isin([text for text in seconds if "-" in text]).to_numpy()
+    table.report(
+        is_dated,
+        lambda _: "departure_time has a date. Days were counted from the first, and no time zone was applied.",
+        alike=is_dated.astype(object),
+    )
     steps = table.cells[["trip_id", "stop_id"]].assign(sequence=sequence)
     is_tied = (steps.duplicated(["trip_id", "sequence"]) & ~steps.duplicated()).to_numpy()
     table.report(

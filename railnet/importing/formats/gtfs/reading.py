@@ -37,13 +37,14 @@ def read_gtfs(path: Path, options: Options, log: Log) -> Source:
     for day in selection.days:
         listed = _listed_trips(selection, day, times, ignored, log)
         days[day] = repeated(listed, frequencies, None if day else log)
-    days |= neighbours(days, selection.date, log)
+    name, timezone = _agency(feed, selection.date, log)
+    days |= neighbours(days, selection.date, log, timezone)
     trips = [trip for day in sorted(days, key=abs) for trip in days[day]]
     selection.checklist.use([*(trip.facts["trip_id"] for trip in trips), *set(selection.days[0]) - ignored])
     served = {stops.name(call.station) for trip in trips for call in trip.calls}
     sampled = {route: set(map(stops.name, own)) for route, own in times.route_stops.items()}
     doubt_other_routes(selection.other_routes, selection.routes, sampled, served, log)
-    source = Source(name=feed.path.stem, trips=trips, stations=stops.gather(trips, log), date=selection.date)
+    source = Source(name=name, trips=trips, stations=stops.gather(trips, log), date=selection.date, timezone=timezone)
     source.metro = all(selection.routes[trip.facts["route_id"]].is_urban for trip in trips)
     buses, trains = ([t for t in trips if (t.facts["trip_id"] in by_road) == road] for road in (True, False))
     keep_buses_apart(source, buses, log)
@@ -51,7 +52,6 @@ def read_gtfs(path: Path, options: Options, log: Log) -> Source:
     source.links = vehicle_links(feed, days, selection.rows, log)
     convert_distances(trips, source.stations, log)
     _add_shapes(feed, source, selection, by_road, log)
-    _add_agency(feed, source, log)
     feed.doubt_problems(log)
     return source
 
@@ -101,12 +101,12 @@ def _listed_trips(selection: Selection, day: int, times: StopTimes, ignored: set
     return trips
 
 
-def _add_agency(feed: Feed, source: Source, log: Log) -> None:
+def _agency(feed: Feed, date: datetime.date, log: Log) -> tuple[str, str]:
+    """The railway's name and its time zone, if that is known."""
     agencies = rows_of(feed.optional("agency.txt"), "agency_name", "agency_timezone")
     name, timezone = agencies[0] if agencies else ("", "")
     if timezone in (known := zoneinfo.available_timezones()):
-        source.timezone = timezone
-        noon = datetime.datetime.combine(source.date or datetime.date.today(), datetime.time(12))
+        noon = datetime.datetime.combine(date, datetime.time(12))
         offsets = {zone: zoneinfo.ZoneInfo(zone).utcoffset(noon) for _, zone in agencies if zone in known}
         log.doubt_of(
             {
@@ -119,5 +119,4 @@ def _add_agency(feed: Feed, source: Source, log: Log) -> None:
         )
     else:
         log.assume("agency.txt names no known time zone. Set timezone in network.toml before exporting to gtfs-rt.")
-    if name and len(agencies) == 1:
-        source.name = name
+    return name if name and len(agencies) == 1 else feed.path.stem, timezone if timezone in known else ""
