@@ -857,3 +857,8 @@ def test_a_zip_may_hold_a_zip_of_tables_for_each_day(tmp_path):
             with outer.open(f"{name}.zip", "w") as file, zipfile.ZipFile(file, "w") as inner:
                 inner.writestr("t.csv", f"Train,Ash,Elm\n{hour},{hour}:00,{hour}:10\n")
     assert list(read(tmp_path / "all.zip", SATURDAY).trains) == ["9"]
+
+
+def test_distances_may_be_headed_below_the_corner(typed):
+    found = typed("Train Number,,1,3 / km,,, / 0,Ash,8:00,9:00 / 12,Elm,8:10,9:10")
+    assert [call.km for call in found.trips[0].calls] == [0, 12]

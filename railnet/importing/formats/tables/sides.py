@@ -173,7 +173,8 @@ def _side(
         # A header row holds the titles of several columns too, and then the one that names things counts.
         naming = (title for title, role in zip(titles, roles, strict=True) if role in ("train", "station", "stop"))
         known = (title for title, role in zip(titles, roles, strict=True) if role)
-        heading = next(naming, "") or next(known, "") or (titles[-1] if titles else "")
+        measuring = (title for title, role in zip(titles, roles, strict=True) if role == "km" and _fit(role, cells))
+        heading = next(measuring, "") or next(naming, "") or next(known, "") or (titles[-1] if titles else "")
         if sheet.role(heading) == "note" or not (
             sheet.is_turned and is_repeat(" ".join(filter(None, [*titles, *cells[:20]])))
         ):
