@@ -97,7 +97,7 @@ def state_rules(
     on_runs = _allot(calls, "window", sorted(run_windows(scenario, source), key=lambda pair: pair[1].effect))
     windows = table_of(Window, on_runs + _allot(resources, "window", outages, len(on_runs)))
     precedences = table_of(Precedence, _allot(calls, "precedence", state_precedences(scenario, source)))
-    allow_reversing(scenario, calls, windows)
+    allow_reversing(scenario, source, calls, windows)
     contested = resources[np.unique(claims["resource"])]
     constants = table(
         Constants,

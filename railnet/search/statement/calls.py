@@ -81,7 +81,7 @@ def state_precedences(scenario: Scenario, source: Ints) -> list[tuple[int, Prece
     ]
 
 
-def allow_reversing(scenario: Scenario, calls: Table[Call], windows: Table[Window]) -> None:
+def allow_reversing(scenario: Scenario, source: Ints, calls: Table[Call], windows: Table[Window]) -> None:
     """Eq. 3: a train just caught by a blockage that starts now may set back, if every train behind it can."""
     now_s, departure = scenario.now_s, calls["earliest_departure"]
     recent = np.flatnonzero(calls["departed"] & (now_s - departure < scenario.network.rules.reverse_window))
@@ -95,9 +95,25 @@ def allow_reversing(scenario: Scenario, calls: Table[Call], windows: Table[Windo
         )
         behind = rearmost.get((call.segment, call.given_line), NONE)
         call.reversible = caught and (call.first or call.may_stop) and (behind == NONE or calls[behind].reversible)
+        call.reversible = call.reversible and _arrived_clear(scenario, int(source[index]))
         if call.reversible and behind != NONE:
             call.run_behind, calls[behind].run_ahead = behind, index
         rearmost[call.segment, call.given_line] = index
+
+
+def _arrived_clear(scenario: Scenario, call: int) -> bool:
+    """Whether a pass that turns into a stop has kept the headways of one. With now stated, no rule binds the past."""
+    calls, planned, rules = scenario.network.calls, scenario.network.planned, scenario.network.rules
+    if scenario.now_is_stated or planned.stop[call] or calls.first[call]:
+        return True
+    same_line = (calls.segment == calls.segment[call - 1]) & (planned.line == planned.line[call - 1]) & ~calls.last
+    others = np.flatnonzero(same_line) + 1
+    others = others[scenario.arrived[others] & (others != call)]
+    after_s = planned.arrival[others] - planned.arrival[call]
+    # One that has followed it into the blocked line sets back too, and so stops.
+    follows = (calls.segment[others] == calls.segment[call]) & (planned.line[others] == planned.line[call])
+    passes_later = (after_s > 0) & ~planned.stop[others] & ~follows
+    return bool((np.abs(after_s) >= np.where(passes_later, rules.arrive_pass, rules.arrival_headway)).all())
 
 
 def _planned_overtakes(scenario: Scenario, source: Ints, delayed_until: Ints) -> Ints:
