@@ -862,3 +862,7 @@ def test_a_zip_may_hold_a_zip_of_tables_for_each_day(tmp_path):
 def test_distances_may_be_headed_below_the_corner(typed):
     found = typed("Train Number,,1,3 / km,,, / 0,Ash,8:00,9:00 / 12,Elm,8:10,9:10")
     assert [call.km for call in found.trips[0].calls] == [0, 12]
+
+
+def test_a_word_with_no_call_under_it_names_no_train(typed):
+    assert "'Zebra'" in typed("Train,Station,Time / 1,Ash,8:00 / 1,Elm,8:10 / Zebra,, / Last updated,9:15,").unused

@@ -213,6 +213,7 @@ class _Reader:
             and not sheet.notation.is_like_time(texts[0])
             and row in table.rows[:-1]
             and not sheet.cells[row + 1, filled[0]]
+            and sheet.cells[row + 1, table.roles.get("station", table.roles.get("origin", 0))]
         ):
             self._said.begin_train(re.sub(r"(?i)^train:? ", "", texts[0]))
         else:
