@@ -1,7 +1,7 @@
 """Everything that is said about the day, put together on a network."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,11 +13,11 @@ from railnet.io.actuals import read_reports
 from railnet.io.disturbances import read_time
 from railnet.io.messages import parse_message
 from railnet.io.plans import with_clocks
-from railnet.io.slips import is_too_fast
+from railnet.io.slips import odd_reports
 from railnet.io.text import read_bytes
 from railnet.io.trip_updates import read_trip_updates
 from railnet.io.writing import csv_bytes
-from railnet.model.actuals import NO_TIME, Reports, events
+from railnet.model.actuals import Reports, events
 from railnet.model.completing import complete
 from railnet.model.disturbances import ActualsSource, Disturbance, Situation, as_list
 from railnet.model.network import Network
@@ -27,9 +27,6 @@ from railnet.model.scenario import Scenario
 from railnet.model.service_day import other_day_notes, service_time
 from railnet.model.solution import Solution
 from railnet.model.updating import check_follows, with_earlier, without_lapsed_pins
-from railnet.phrases import some
-
-_LIKELY_EARLY_S = 20 * 60
 
 
 def read_scenario(
@@ -95,18 +92,4 @@ def _reports(network: Network, source: ActualsSource, now_s: int | None) -> Repo
         raise InputError(f"actuals is a {type(source).__name__}. Give a path, a DataFrame or a message's bytes.")
     message = parse_message(data, name)
     reports = read_reports(network, data, name) if message is None else read_trip_updates(network, message, name, now_s)
-    return replace(reports, notes=(*reports.notes, *_odd_times(network, reports, name)))
-
-
-def _odd_times(network: Network, reports: Reports, name: str) -> Iterator[str]:
-    """A time on another clock makes a train early, and then it seems to hinder no other."""
-    early_s = events(network.planned.arrival, network.planned.departure) - reports.times
-    early = np.flatnonzero((reports.times != NO_TIME) & (early_s > _LIKELY_EARLY_S))[::-1].tolist()
-    trains = {network.train_names[network.calls.train[event // 2]]: early_s[event] // 60 for event in early}
-    if cases := [f"{train} by {minutes} min" for train, minutes in trains.items()][::-1]:
-        yield f"{name} has trains well ahead of their time: {some(cases)}. Check for a missing PM or another time zone."
-    left, reached = reports.times[1:-1:2], reports.times[2::2]
-    km = network.segments["km"].to_numpy()[network.calls.segment[:-1]]
-    is_given = (left != NO_TIME) & (reached != NO_TIME) & ~network.calls.last[:-1]
-    if fast := np.unique(network.calls.train[:-1][is_given & is_too_fast(km, reached - left)]).tolist():
-        yield f"{name} has runs at an impossible speed, by {some(network.train_names[train] for train in fast)}."
+    return replace(reports, notes=(*reports.notes, *odd_reports(network, reports, name)))

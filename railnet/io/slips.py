@@ -1,20 +1,21 @@
-"""What a network's folder may hold by the rules, but was more likely not meant."""
+"""What a network's folder or the actuals may hold by the rules, but was more likely not meant."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
+from railnet.inference.routing import ROUNDING_S
 from railnet.io.tables import normal_heading
 from railnet.io.timetables import IMPOSSIBLE_KMH, KM_IN_NO_TIME
+from railnet.model.actuals import NO_TIME, Reports, events
 from railnet.model.calls import Flags, Floats, Ints
 from railnet.model.clock import DAY_S
 from railnet.model.network import Network, is_typed
 from railnet.phrases import listed, quoted, some
 
 _CRAWLING_KMH, _LONG_RUN_S = 5, 2 * 3600
-# Rounding to the minute can shorten a run by so much.
-_ROUNDING_S = 60
+_LIKELY_EARLY_S = 20 * 60
 _INTERVALS = ("departure_headway", "arrival_headway", "pass_depart", "arrive_pass", "depart_arrive", "min_turn")
 _MOST_MINUTES = 10
 _OF_RUNNING = ("days", "day", "running_days", "runs", "cancelled", "canceled")
@@ -55,8 +56,22 @@ def slips(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
         yield "sections.csv has single only in a section's last row. It tells of the segment that leaves a station."
 
 
-def is_too_fast(km: Floats, seconds: Ints) -> Flags:
-    return np.asarray((km > KM_IN_NO_TIME) & (3600 * km > IMPOSSIBLE_KMH * (seconds + _ROUNDING_S)))
+def odd_reports(network: Network, reports: Reports, name: str) -> Iterator[str]:
+    """A time on another clock makes a train early, and then it seems to hinder no other."""
+    early_s = events(network.planned.arrival, network.planned.departure) - reports.times
+    early = np.flatnonzero((reports.times != NO_TIME) & (early_s > _LIKELY_EARLY_S))[::-1].tolist()
+    trains = {network.train_names[network.calls.train[event // 2]]: early_s[event] // 60 for event in early}
+    if cases := [f"{train} by {minutes} min" for train, minutes in trains.items()][::-1]:
+        yield f"{name} has trains well ahead of their time: {some(cases)}. Check for a missing PM or another time zone."
+    left, reached = reports.times[1:-1:2], reports.times[2::2]
+    km = network.segments["km"].to_numpy()[network.calls.segment[:-1]]
+    is_given = (left != NO_TIME) & (reached != NO_TIME) & ~network.calls.last[:-1]
+    if fast := np.unique(network.calls.train[:-1][is_given & _is_too_fast(km, reached - left)]).tolist():
+        yield f"{name} has runs at an impossible speed, by {some(network.train_names[train] for train in fast)}."
+
+
+def _is_too_fast(km: Floats, seconds: Ints) -> Flags:
+    return np.asarray((km > KM_IN_NO_TIME) & (3600 * km > IMPOSSIBLE_KMH * (seconds + ROUNDING_S)))
 
 
 def _odd_runs(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
@@ -64,11 +79,11 @@ def _odd_runs(network: Network, timetable: str, rows: Ints) -> Iterator[str]:
     km = network.segments["km"].to_numpy()[network.calls.segment[runs]]
     planned_s = network.planned.arrival[runs + 1] - network.planned.departure[runs]
     least_s = network.timetable["min_run"].to_numpy()[runs]
-
+    is_planned_too_fast = _is_too_fast(km, planned_s)
     is_too_slow = (planned_s > _LONG_RUN_S) & (3600 * km < _CRAWLING_KMH * planned_s)
     for is_odd, words, seconds, end in (
-        (is_too_fast(km, planned_s) | is_too_slow, "takes", planned_s, 1),
-        (is_too_fast(km, least_s) & (least_s > 0) & ~is_too_fast(km, planned_s), "has a min_run of", least_s, 0),
+        (is_planned_too_fast | is_too_slow, "takes", planned_s, 1),
+        (_is_too_fast(km, least_s) & (least_s > 0) & ~is_planned_too_fast, "has a min_run of", least_s, 0),
     ):
         if len(odd := np.flatnonzero(is_odd)):
             call, more = runs[odd[0]], f" (and {len(odd) - 1:,} more)" * (len(odd) > 1)

@@ -74,9 +74,13 @@ def decode(data: bytes, name: str) -> str:
     return text
 
 
+def with_remedy(guess: str) -> str:
+    return f"{guess} If that is wrong, save it as UTF-8."
+
+
 def warn_of_guess(guess: str) -> None:
     if guess:
-        warnings.warn(f"{guess} If that is wrong, save it as UTF-8.", stacklevel=3)
+        warnings.warn(with_remedy(guess), stacklevel=3)
 
 
 def decoded(data: bytes, name: str, encoding: str = "") -> Decoded:

@@ -112,9 +112,13 @@ def _doubt_lines(lines: list[_Line], laid: set[str], log: Log) -> None:
 
 def _is_unlike(start: _Place, end: _Place) -> bool:
     """Whether the up track runs the other way, or is less than half or more than twice as long."""
-    if start.up_km is None or end.up_km is None or start.up_km == end.up_km:
-        return False
-    return not 0.5 <= (end.up_km - start.up_km) / (end.km - start.km) <= 2
+    up_km = _up_km(start, end)
+    return bool(up_km) and not 0.5 <= up_km / (end.km - start.km) <= 2
+
+
+def _up_km(start: _Place, end: _Place) -> float:
+    """How far "counter" rises from one station to the next, or 0 where it does not say."""
+    return 0.0 if start.up_km is None or end.up_km is None else end.up_km - start.up_km
 
 
 def _check_trains(trains: list[object], ids: dict[str, str], file: str, options: Options) -> None:
@@ -277,11 +281,11 @@ def _ways(line: _Line, trips: list[Trip]) -> dict[str, list[_Place]]:
 
 
 def _by_up_track(places: list[_Place]) -> list[_Place]:
-    """A segment has the length that "counter" gives if its ends have two, and else that of the down track."""
+    """A segment has the length that "counter" gives if it gives one, and else that of the down track."""
     measured = [replace(place, km=place.km if place.up_km is None else place.up_km) for place in places[:1]]
     for start, end in pairwise(places):
         km = end.km - start.km
-        if start.up_km is not None and end.up_km is not None and start.up_km != end.up_km:
-            km = math.copysign(max(abs(end.up_km - start.up_km), LEAST_KM), km)
+        if up_km := _up_km(start, end):
+            km = math.copysign(max(abs(up_km), LEAST_KM), km)
         measured.append(replace(end, km=round(measured[-1].km + km, 6)))
     return measured

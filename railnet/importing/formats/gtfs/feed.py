@@ -20,6 +20,7 @@ from railnet.inference.account import Account, Checklist
 from railnet.inference.log import Log, Rank
 from railnet.io.limits import check_bytes
 from railnet.io.tables import Table, read_table
+from railnet.io.text import with_remedy
 
 # The columns that railnet needs of each file, and those that it reads if they are there.
 COLUMNS = {
@@ -76,7 +77,8 @@ class Feed:
         required, optional = (columns.split() for columns in COLUMNS[name])
         table = read_table(data, required, name)
         self.problems.append(table.problems)
-        self.problems.append([f"{table.guess} If that is wrong, save it as UTF-8."] if table.guess else [])
+        if table.guess:
+            self.problems.append([with_remedy(table.guess)])
         others = (column for column in table.headings if column not in (*required, *optional))
         self.columns.add(f"{column} of {name}" for column in others if table.text(column).any())
         return table
